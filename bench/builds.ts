@@ -6,9 +6,9 @@ import path from "node:path";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import { PMTiles } from "pmtiles";
+import { type LngLat, random, scratch, tileAt } from "../tests/support/common.ts";
 import { archive, type Scale, siteDatabase, waterLines, waterParquet } from "./support/data.ts";
-import { alternate, type Command, DIVEGRID, pythonTool, run, scratch, timed } from "./support/programs.ts";
-import { type LngLat, random, tileAt } from "./support/queries.ts";
+import { alternate, type Command, DIVEGRID, pythonTool, run, timed } from "./support/programs.ts";
 import { figure, most, type Row, race } from "./support/results.ts";
 
 /** Ours, from docs/tiles.md. Lifting the size limits also spares tippecanoe its second passes. */
@@ -29,7 +29,7 @@ async function wetness(file: string, zoom: number, points: LngLat[]): Promise<bo
     getBytes: async (at, length) => ({ data: bytes.slice(at, at + length).buffer }),
   });
   const isWet = async ([lng, lat]: LngLat) => {
-    const [z, x, y] = tileAt([lng, lat], zoom);
+    const [z, x, y] = tileAt(zoom, [lng, lat]);
     const tile = await tiles.getZxy(z, x, y);
     const layer = tile && new VectorTile(new PbfReader(new Uint8Array(tile.data))).layers.water;
     let winding = 0;

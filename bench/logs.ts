@@ -3,9 +3,10 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { scratch } from "../tests/support/common.ts";
 import type { Scale } from "./support/data.ts";
 import { fitDive } from "./support/fit.ts";
-import { alternate, type Command, DIVEGRID, pythonTool, run, scratch, timed } from "./support/programs.ts";
+import { alternate, type Command, DIVEGRID, pythonTool, run, timed } from "./support/programs.ts";
 import { type Row, race } from "./support/results.ts";
 
 /** Twelve hours, so that Python's start-up counts for little. */

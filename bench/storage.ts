@@ -1,5 +1,6 @@
 // What queries ask of storage, and of the isolate's CPU and memory.
 
+import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -40,23 +41,28 @@ async function askAll(paths: Paths, ask: (route: string) => Promise<Answer>): Pr
 const slices = (paths: Paths, from: number, to: number): Paths =>
   Object.fromEntries(Object.entries(paths).map(([kind, all]) => [kind, all.slice(from * all.length, to * all.length)]));
 
-/** Answers that had to read, in an isolate that as many other queries have warmed. */
+/** The answers of an isolate that as many other queries have warmed, and those that read data alone. */
 async function steady(workers: Workers, paths: Paths): Promise<{ all: Answers; cold: Answers }> {
   await askAll(slices(paths, 0, 0.5), workers.ask);
   const all = await askAll(slices(paths, 0.5, 1), workers.ask);
-  const cold = Object.entries(all).map(([kind, own]) => [kind, own.filter(({ reads }) => reads > 0)] as const);
-  return { all, cold: Object.fromEntries(cold.filter(([, own]) => own.length > 0)) };
+  const cold = Object.entries(all).map(([kind, own]) => {
+    const readData = own.filter(({ reads, hadDirectories }) => reads > 0 && hadDirectories);
+    assert.ok(readData.length > 0, `no ${kind} query read data alone`);
+    return [kind, readData] as const;
+  });
+  return { all, cold: Object.fromEntries(cold) };
 }
 
 function scatteredPaths(sites: Site[], total: number): Paths {
-  const some = sites.slice(0, 40);
+  const some = sites.slice(0, 100);
   const [environments, topologies] = [
     ["quarry", "lake", "spring", "river"],
     ["cave", "wreck", "wall", "cavern", "muck"],
   ];
   return {
     filter: some.map(
-      (_, i) => `/v1/sites?environment=${environments[i % 4]}&topology=${topologies[i % 5]}&min_depth=${i}`,
+      (_, i) =>
+        `/v1/sites?environment=${environments[i % 4]}&topology=${topologies[i % 5]}&min_depth=${Math.floor(i / 2)}`,
     ),
     sort: some.map((_, i) => `/v1/sites?sortby=name&offset=${(i * 7919 * 31) % total}`),
     search: some.map(({ name }) => `/v1/sites?q=${encodeURIComponent(name.split(" ")[0] ?? "")}`),
@@ -96,9 +102,10 @@ export async function storage(scale: Scale): Promise<Row[]> {
     slices(paths, 0.9, 1),
     async (route) => (await workers.ask(route)) && workers.ask(route),
   );
-  const scattered = (await steady(workers, scatteredPaths(sites, scale.sites))).cold;
+  const pages = scatteredPaths(sites, scale.sites);
+  const scattered = (await steady(workers, pages)).cold;
   const memoryMB = await workers.wasmMemoryMB();
-  const cpu = await cpuTimes(workers, paths);
+  const [cpu, pageCpu] = [await cpuTimes(workers, paths), await cpuTimes(workers, pages)];
   await workers.close();
 
   const tenth = await startWorkers(small);
@@ -122,7 +129,7 @@ export async function storage(scale: Scale): Promise<Row[]> {
       met: every(first, (own, kind) => most(of(own, "rounds")) <= 5 + extraRound(kind)),
     },
     {
-      work: "Warmed isolate, data not cached: round trips and KiB, p95",
+      work: "Directories cached, data not: round trips and KiB, p95",
       target: "1, or 2 on land; 128 KiB",
       measured: each(cold, (own) => `${p95(own, "rounds")}, ${figure(p95(own, "bytes") / 1024)}`),
       met: every(cold, (own, kind) => p95(own, "rounds") <= 1 + extraRound(kind) && p95(own, "bytes") <= 128 << 10),
@@ -134,7 +141,7 @@ export async function storage(scale: Scale): Promise<Row[]> {
       met: every(repeated, (own) => most(of(own, "reads")) === 0),
     },
     {
-      work: "Scattered page: round trips and reads, at most",
+      work: "Scattered page, directories cached: round trips and reads, at most",
       target: "2; no more reads than features; a full page",
       measured: each(scattered, (own) => `${most(of(own, "rounds"))}, ${most(of(own, "reads"))}`),
       met: every(scattered, (own) =>
@@ -159,16 +166,12 @@ export async function storage(scale: Scale): Promise<Row[]> {
       met: mostReads <= FREE_STORAGE_CALLS,
     },
     { work: "Wasm memory, peak", target: "under 96 MB", measured: `${figure(memoryMB)} MB`, met: memoryMB < 96 },
+    cpuRow("Worker CPU per request, cold data included, p99", cpu),
+    cpuRow("The same, for scattered pages alone", pageCpu),
     {
-      work: "Worker CPU per request, cold data included, p99",
-      target: "under 10 ms",
-      measured: `${figure(percentile(cpu, 0.99))} ms; median ${figure(median(cpu))}, mean ${figure(mean(cpu))}`,
-      met: percentile(cpu, 0.99) < 10,
-    },
-    {
-      work: "Warmed isolate: reads per request, mean",
+      work: "Warmed isolate, any query: mean reads, and p95 round trips",
       target: "",
-      measured: each(all, (own) => figure(mean(of(own, "reads")))),
+      measured: each(all, (own) => `${figure(mean(of(own, "reads")))}, ${p95(own, "rounds")}`),
     },
     {
       work: `Fresh isolate, ${STORAGE_DELAY_MS} ms added to each read: ms`,
@@ -178,6 +181,12 @@ export async function storage(scale: Scale): Promise<Row[]> {
     { work: "Start-up: first answer of a fresh isolate, with no read", target: "", measured: spread(startUps, " ms") },
     { work: "Wasm size in kB, and gzipped", target: "", measured: wasmSizes() },
   ];
+}
+
+function cpuRow(work: string, times: number[]): Row {
+  const p99 = percentile(times, 0.99);
+  const measured = `${figure(p99)} ms; median ${figure(median(times))}, mean ${figure(mean(times))}`;
+  return { work, target: "under 10 ms", measured, met: p99 < 10 };
 }
 
 /** Every kind in turn, from a fresh isolate. */

@@ -6,15 +6,17 @@ import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import type { WorkerOptions } from "miniflare";
+import { freePort, scratch } from "../tests/support/common.ts";
 import { API_CONFIG, modules, ROOT, readConfig } from "../worker/local/config.ts";
 import { postgisWater, startPostgis, startPygeoapi } from "./peers/postgis.ts";
 import { archive, release, type Scale, siteLines, waterLines } from "./support/data.ts";
-import { alternate, daemon, freePort, run, scratch } from "./support/programs.ts";
+import { alternate, daemon, run } from "./support/programs.ts";
 import { box, checkPath, sampleShores, sampleSites, tilePath } from "./support/queries.ts";
 import { mean, median, type Row, ratios, spread } from "./support/results.ts";
 import { SOCKET, startWorkers } from "./support/workers.ts";
 
 const CONNECTIONS = 16;
+const TURN_SECONDS = 1;
 const DISTINCT_QUERIES = 200;
 const MARTIN = path.join(ROOT, ".tools/cargo/bin/martin");
 
@@ -40,6 +42,8 @@ async function rate(url: string, routes: string[], seconds: number): Promise<num
     url,
   ]);
   assert.doesNotMatch(said, /Non-2xx|Socket errors/);
+  // A slow server works off its queue after wrk has gone, which would cost the next side its turn.
+  await (await fetch(url + routes[0])).arrayBuffer();
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(said)?.[1]);
 }
 
@@ -120,8 +124,8 @@ export async function throughput(scale: Scale): Promise<Row[]> {
       assert.ok(agrees?.(body, theirs) ?? true, `${url}${translate(route)} disagrees`);
     }
     const routes = queries.map(({ route }) => translate(route));
-    await rate(url, routes, scale.loadSeconds);
-    return () => rate(url, routes, scale.loadSeconds);
+    await rate(url, routes, 2 * TURN_SECONDS);
+    return () => rate(url, routes, TURN_SECONDS);
   };
   const [ours, same] = [workers.server.directUrl, (a: Buffer, b: Buffer) => a.equals(b)];
 
@@ -132,17 +136,17 @@ export async function throughput(scale: Scale): Promise<Row[]> {
     postgisCheck.answers,
     shores.map((at) => answers.get(`${checkPath(at)}&margin_m=0`)),
   );
-  const water = await alternate(scale.repeats, {
+  const water = await alternate(scale.loadTurns, {
     ours: await side(ours, checks, undefined, same),
     floor: await side(await workers.urlOf("floor-water"), checks),
-    postgis: () => postgisCheck.rate(scale.loadSeconds, CONNECTIONS),
+    postgis: () => postgisCheck.rate(TURN_SECONDS, CONNECTIONS),
   });
 
   const pygeoapi = await startPygeoapi(postgis, await siteLines(scale.sites));
   const counts = (body: Buffer) =>
     ["numberMatched", "numberReturned"].map((name) => JSON.parse(String(body))[name]).join();
   const sameCounts = (a: Buffer, b: Buffer) => counts(a) === counts(b);
-  const bbox = await alternate(scale.repeats, {
+  const bbox = await alternate(scale.loadTurns, {
     ours: await side(ours, pages, undefined, sameCounts),
     floor: await side(await workers.urlOf("floor-bbox"), pages),
     pygeoapi: await side(
@@ -155,7 +159,7 @@ export async function throughput(scale: Scale): Promise<Row[]> {
   pygeoapi.process.kill();
 
   const martin = await startMartin(path.join(folder, key));
-  const tile = await alternate(scale.repeats, {
+  const tile = await alternate(scale.loadTurns, {
     ours: await side(ours, tiles, undefined, same),
     floor: await side(await workers.urlOf("floor-tile"), tiles),
     pmtiles: await side(await workers.urlOf("pmtiles"), tiles, undefined, same),

@@ -128,3 +128,32 @@ test("reads and writes have separate rate limits", async (t) => {
   const refused = reads.find(({ status }) => status === 429);
   assert.deepEqual([(await refused.json()).code, refused.headers.get("retry-after")], ["RATE_LIMITED", "60"]);
 });
+
+test("warm answers that share their headers keep their own ETags", async () => {
+  const tagOf = async (route) => (await server.get(route)).headers.get("etag");
+  const routes = ["/v1/sites?limit=1", "/v1/sites?limit=2", "/v1/water/check?lat=1&lng=1", "/v1/nothing"];
+  const first = [];
+  for (const route of routes) first.push(await tagOf(route));
+  assert.equal(new Set(first).size, routes.length);
+  assert.equal(first.at(-1), null);
+  for (const index of [1, 0, 0, 3, 2, 1]) assert.equal(await tagOf(routes[index]), first[index]);
+});
+
+test("the request after a trap gets a new Wasm instance", async (t) => {
+  // No input is known to trap, so a stand-in for the request throws where Rust cannot catch.
+  const contents = `import worker from "./index.js";
+    const broken = { get url() { throw new Error("broken"); } };
+    export default { fetch: (request, ...rest) => worker.fetch(request.url.endsWith("/trap") ? broken : request, ...rest) };`;
+  const adjust = ([api, ...others]) => {
+    const entry = { type: "ESModule", path: path.join(api.modulesRoot, "trapping.js"), contents };
+    return [{ ...api, modules: [entry, ...api.modules] }, ...others];
+  };
+  const own = await serve(releaseDir, { adjust });
+  t.after(() => own.close());
+  const before = await (await own.get("/v1/sites")).text();
+  assert.equal(cost(await own.get("/v1/sites")).reads, 0);
+  assert.equal((await own.get("/v1/trap")).status, 500);
+  const response = await own.get("/v1/sites");
+  assert.equal(await response.text(), before);
+  assert.ok(cost(response).reads > 0, "the cache went with the broken instance");
+});

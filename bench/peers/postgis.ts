@@ -4,8 +4,8 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { type Command, daemon, freePort, pythonTool, run, scratch } from "../support/programs.ts";
-import type { LngLat } from "../support/queries.ts";
+import { freePort, type LngLat, scratch } from "../../tests/support/common.ts";
+import { type Command, daemon, pythonTool, run } from "../support/programs.ts";
 
 const INSTALLED = "/usr/lib/postgresql";
 

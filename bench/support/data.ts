@@ -15,7 +15,8 @@ export interface Scale {
   /** The highest zoom in the race with tippecanoe. */
   tileZoom: number;
   repeats: number;
-  loadSeconds: number;
+  /** Turns of a second that each server takes. Many short ones cancel a drifting machine best. */
+  loadTurns: number;
   queries: number;
   freshIsolates: number;
 }
@@ -26,7 +27,7 @@ export const FULL: Scale = {
   waterBox: [-180, -90, 180, 90],
   tileZoom: 8,
   repeats: 3,
-  loadSeconds: 3,
+  loadTurns: 15,
   queries: 1000,
   freshIsolates: 5,
 };
@@ -36,7 +37,7 @@ export const QUICK: Scale = {
   waterBox: [5, 55, 30, 65],
   tileZoom: 8,
   repeats: 3,
-  loadSeconds: 1,
+  loadTurns: 5,
   queries: 300,
   freshIsolates: 2,
 };

@@ -1,13 +1,12 @@
 // Running and timing programs.
 
 import { type ChildProcess, execFile, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
+import { readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
+import { scratch } from "../../tests/support/common.ts";
 import { ROOT } from "../../worker/local/config.ts";
 
 const RELEASE_BUILD = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "release");
@@ -15,17 +14,6 @@ const RELEASE_BUILD = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target
 export const DIVEGRID = path.join(RELEASE_BUILD, "divegrid");
 export const example = (name: string) => path.join(RELEASE_BUILD, "examples", name);
 export const pythonTool = (name: string) => path.join(ROOT, ".tools/bench/bin", name);
-
-const scratchFolders: string[] = [];
-process.on("exit", () => {
-  for (const folder of scratchFolders) rmSync(folder, { recursive: true, force: true });
-});
-
-export function scratch(): string {
-  const folder = mkdtempSync(path.join(os.tmpdir(), "divegrid-bench-"));
-  scratchFolders.push(folder);
-  return folder;
-}
 
 export type Command = [program: string, ...args: (string | number)[]];
 
@@ -59,14 +47,6 @@ export async function alternate<Side extends string, T>(
     for (const { measure, runs } of entries) runs.push(await measure());
   }
   return Object.fromEntries(entries.map(({ name, runs }) => [name, runs])) as Record<Side, T[]>;
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  server.close();
-  return port;
 }
 
 /** Starts a server, and returns it once `url` answers. */

@@ -3,22 +3,13 @@
 import { createReadStream } from "node:fs";
 import { createInterface } from "node:readline";
 import type { Feature, Point, Polygon } from "geojson";
+import { type LngLat, random, tileAt } from "../../tests/support/common.ts";
 import { type Scale, siteLines, waterLines } from "./data.ts";
-
-export type LngLat = [lng: number, lat: number];
 
 export interface Site {
   id: string;
   name: string;
   at: LngLat;
-}
-
-export function random(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state * 48271) % 2147483647;
-    return state / 2147483647;
-  };
 }
 
 /** `count` lines of a file, each as likely as any other, in no order. */
@@ -50,11 +41,6 @@ export async function sampleShores(scale: Scale, count: number): Promise<LngLat[
 
 const clamp = (degrees: number, limit: number) => Number(Math.max(-limit, Math.min(limit, degrees)).toFixed(6));
 
-export function tileAt([lng, lat]: LngLat, zoom: number): [z: number, x: number, y: number] {
-  const index = (share: number) => Math.max(0, Math.min(Math.floor(share * 2 ** zoom), 2 ** zoom - 1));
-  return [zoom, index(lng / 360 + 0.5), index(0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI))];
-}
-
 export const checkPath = ([lng, lat]: LngLat) => `/v1/water/check?lat=${lat}&lng=${lng}`;
 
 /** A map's view, from a quarter of a degree to eight across. */
@@ -64,7 +50,7 @@ export function box({ at: [lng, lat] }: Site, index: number): string {
 }
 
 export const tilePath = (name: string, at: LngLat, index: number) =>
-  `/v1/tiles/${name}/${tileAt(at, 4 + (index % 7)).join("/")}.mvt`;
+  `/v1/tiles/${name}/${tileAt(4 + (index % 7), at).join("/")}.mvt`;
 
 /** The paths of each kind of query that needs sites alone. */
 export function sitePaths(sites: Site[]) {

@@ -1,17 +1,13 @@
 // The API Worker on workerd, over storage that can be slowed, with probes for its CPU and memory.
 
 import { execFileSync } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { open } from "node:fs/promises";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { WorkerOptions } from "miniflare";
+import { scratch } from "../../tests/support/common.ts";
 import { readingFrom } from "../../worker/local/http-bucket.ts";
 import { startServer } from "../../worker/local/server.ts";
-import { scratch } from "./programs.ts";
+import { serveFolder } from "./bucket.ts";
 
 export const SOCKET = { host: "127.0.0.1" };
 
@@ -21,24 +17,8 @@ export interface Answer {
   rounds: number;
   bytes: number;
   ms: number;
-}
-
-/** Storage in this process, so that workerd's CPU time holds none of it. */
-async function serveFolder(folder: string) {
-  const storage = { url: "", delayMs: 0, close: () => server.close().closeAllConnections() };
-  const server = createServer(async (request, response) => {
-    if (storage.delayMs) await sleep(storage.delayMs);
-    const file = await open(path.join(folder, request.url ?? "")).catch(() => undefined);
-    if (!file) return void response.writeHead(404).end();
-    const [first = 0, last = (await file.stat()).size - 1] = request.headers.range?.match(/\d+/g)?.map(Number) ?? [];
-    const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(last - first + 1), position: first });
-    response.end(buffer.subarray(0, bytesRead));
-    await file.close();
-  });
-  server.keepAliveTimeout = 0;
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  storage.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return storage;
+  /** Whether every directory that it needed was cached. */
+  hadDirectories: boolean;
 }
 
 /** Puts a module before the Worker's own, which catches its Wasm instance and reports its memory. */
@@ -76,13 +56,14 @@ export async function startWorkers(release: string, peers: WorkerOptions[] = [])
     storage,
     urlOf: async (worker: string) => (await server.miniflare.unsafeGetDirectURL(worker)).origin,
     async ask(route: string): Promise<Answer> {
-      const start = performance.now();
+      const [start, directoryReads] = [performance.now(), storage.directoryReads];
       const response = await fetch(server.directUrl + route);
       const body = Buffer.from(await response.arrayBuffer());
       if (!response.ok) throw new Error(`${route}: ${response.status} ${body}`);
       const [reads = 0, rounds = 0, bytes = 0] =
         response.headers.get("server-timing")?.match(/\d+/g)?.map(Number) ?? [];
-      return { body, reads, rounds, bytes, ms: performance.now() - start };
+      const hadDirectories = storage.directoryReads === directoryReads;
+      return { body, reads, rounds, bytes, ms: performance.now() - start, hadDirectories };
     },
     /** Wasm memory never shrinks, so this is its peak. */
     async wasmMemoryMB(): Promise<number> {

@@ -2,7 +2,6 @@
 
 use std::{
     fmt::{self, Display},
-    fs::File,
     io::{self, BufWriter, Write},
     path::Path,
     process::ExitCode,
@@ -24,13 +23,10 @@ impl Display for WrongCall {
 impl std::error::Error for WrongCall {}
 
 pub fn report_failure(error: &anyhow::Error) -> ExitCode {
-    let causes = || {
-        error
-            .chain()
-            .filter_map(|cause| cause.downcast_ref::<io::Error>())
-    };
     // A bare broken pipe is our reader, such as `head`, having seen enough.
-    if error.chain().count() == 1 && causes().any(|e| e.kind() == io::ErrorKind::BrokenPipe) {
+    let outermost: &dyn std::error::Error = error.as_ref();
+    let kind = outermost.downcast_ref().map(io::Error::kind);
+    if kind == Some(io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
     // With a full disk behind standard error, the exit status is all that is left.
@@ -51,16 +47,7 @@ pub fn print_report(report: &(impl Display + Serialize), json: bool) -> Result<(
 /// Replaces `path` only once `write` has filled a complete new file.
 pub fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let failed = || format!("cannot write {}", path.display());
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    // `make_in` keeps the umask's permissions, where a plain temporary file would be private.
-    let file = tempfile::Builder::new()
-        .prefix(".partial-")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| {
-            File::create_new(path)
-        })
-        .with_context(failed)?;
+    let file = divegrid_release::draft_beside(path).with_context(failed)?;
     let mut writer = BufWriter::new(file.as_file());
     write(&mut writer)?;
     writer.flush().with_context(failed)?;

@@ -3,20 +3,14 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, chownSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import net from "node:net";
 import os from "node:os";
 import path from "node:path";
+import { freePort } from "../support/common.ts";
 import { eventually, output, run } from "../support/index.js";
 
 export const PASSWORD = "p@ss/w:rd";
 
-export async function freePort() {
-  const server = net.createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
+export { freePort };
 
 /** Neither server runs as root, so root lends it the account that Debian's package made. */
 function workplace(account) {

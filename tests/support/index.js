@@ -2,14 +2,14 @@
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import os from "node:os";
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { Agent, setGlobalDispatcher } from "undici";
 import { ROOT } from "../../worker/local/config.ts";
 import { startServer } from "../../worker/local/server.ts";
+import { scratch } from "./common.ts";
 
-export { ROOT };
+export { ROOT, scratch };
 
 // workerd closes a connection after five idle seconds. On a busy machine that races with its reuse.
 setGlobalDispatcher(new Agent({ pipelining: 0 }));
@@ -30,12 +30,6 @@ export const sharedData = (...parts) => path.join(SHARED_DATA, ...parts);
 export const needsSharedData = {
   skip: !existsSync(SHARED_DATA) && !process.env.CI && "the real test data is not in ../shared/data",
 };
-
-const scratchRoot = mkdtempSync(path.join(os.tmpdir(), "divegrid-test-"));
-process.on("exit", () => rmSync(scratchRoot, { recursive: true, force: true }));
-
-/** A new folder that is removed when the test file ends. */
-export const scratch = () => mkdtempSync(path.join(scratchRoot, "t"));
 
 /** Runs a program to its end: `{ status, signal, stdout, stderr }`. The promise's `child` is the process. */
 export function run(program, args, { env, input, cwd } = {}) {

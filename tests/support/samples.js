@@ -2,16 +2,9 @@
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { scratch } from "./index.js";
+import { random, scratch } from "./common.ts";
 
-/** A seeded source of numbers in [0, 1). */
-export function random(seed) {
-  let state = seed;
-  return () => {
-    state = (state * 48271) % 2147483647;
-    return state / 2147483647;
-  };
-}
+export { random };
 
 function featureFile(name, features) {
   const file = path.join(scratch(), name);

@@ -6,6 +6,7 @@ use std::{
 };
 
 use bytes::Bytes;
+use tempfile::NamedTempFile;
 
 use crate::{ReadFuture, Sink, Storage};
 
@@ -52,15 +53,21 @@ impl Storage for Folder {
 impl Sink for Folder {
     fn put(&self, key: &str, content: &mut dyn Read) -> io::Result<()> {
         let path = self.root.join(key);
-        let parent = path.parent().unwrap_or(&self.root);
-        fs::create_dir_all(parent)?;
-        // `make_in` keeps the umask's permissions, where a plain temporary file would be private.
-        let mut file = tempfile::Builder::new()
-            .prefix(Self::PARTIAL_PREFIX)
-            .make_in(parent, |path| File::create_new(path))?;
+        let mut file = draft_beside(&path)?;
         io::copy(content, file.as_file_mut())?;
         file.as_file().sync_data()?;
         file.persist(path)?;
         Ok(())
     }
+}
+
+/// An empty file beside `path`, to be renamed over it once complete. Makes the folder if need be.
+pub fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // `make_in` keeps the umask's permissions, where a plain temporary file would be private.
+    tempfile::Builder::new()
+        .prefix(Folder::PARTIAL_PREFIX)
+        .make_in(folder, |path| File::create_new(path))
 }

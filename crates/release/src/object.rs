@@ -38,7 +38,8 @@ impl ObjectKey {
 
     /// The part of the key that comes from the content.
     pub fn digest(&self) -> String {
-        format!("{:032x}", self.digest)
+        let end = self.text.len() - self.extension().len() - 1;
+        self.text[end - DIGEST_DIGITS..end].to_owned()
     }
 
     pub fn extension(&self) -> &str {

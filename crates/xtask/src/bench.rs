@@ -6,7 +6,7 @@ use crate::{
     shell::{Run, command, node, path, step},
     stamp::Inputs,
     system::{self, Package, package},
-    tools, wasm,
+    tools, wasm, wasm_target,
 };
 
 const PARTS: [&str; 6] = ["storage", "throughput", "tiles", "sites", "growth", "logs"];
@@ -67,9 +67,7 @@ fn servers(quick: bool) -> Result<()> {
     }
     tools::npm_packages()?;
     let floor = Inputs::default().files(["bench/floor", "Cargo.toml", "Cargo.lock"]);
-    floor.unless_fresh("wasm-floor", "bench/floor/build", || {
-        wasm::build_crate("bench/floor", false)
-    })?;
+    floor.unless_fresh("wasm-floor", "bench/floor/build/index.js", build_floor)?;
     if quick || path(".tools/cargo/bin/martin").exists() {
         return Ok(());
     }
@@ -78,5 +76,19 @@ fn servers(quick: bool) -> Result<()> {
         .args(["install", "martin", "--locked", "--version", MARTIN_VERSION])
         .args(["--no-default-features", "--features", "pmtiles", "--root"])
         .arg(path(".tools/cargo"))
+        .run_aside()
+}
+
+/// The floor is an ordinary Rust Worker, so `worker-build` builds it. Given its tools, it downloads none.
+fn build_floor() -> Result<()> {
+    let mut build = command(tools::cargo_tool("worker-build", "worker-build", "worker")?);
+    wasm_target::equip(&mut build)?;
+    step("building the floor");
+    build
+        .args(["--profile", "wasm"])
+        .current_dir(path("bench/floor"))
+        .env("WASM_BINDGEN_BIN", tools::wasm_bindgen()?)
+        .env("WASM_OPT_BIN", path("node_modules/.bin/wasm-opt"))
+        .env("ESBUILD_BIN", path("node_modules/.bin/esbuild"))
         .run_aside()
 }

@@ -8,7 +8,7 @@ use std::{env, fs};
 use anyhow::Result;
 
 use crate::{
-    shell::{Run, command, npm_bin, path, step, target_dir},
+    shell::{Run, command, path, step, target_dir},
     stamp::Inputs,
     system::{self, Package, package},
 };
@@ -23,7 +23,7 @@ const TOOLCHAIN: [Package; 2] = [
     package("wasi-libc", "/usr/lib/wasm32-wasi/libc.a"),
 ];
 
-/// Puts the module, and the entry file that joins it to the Worker, in the Worker's `build/`.
+/// Puts the module in the Worker's `build/`.
 pub fn install() -> Result<()> {
     let folder = target_dir().join("libdivecomputer");
     let module = folder.join("libdivecomputer.wasm");
@@ -67,17 +67,7 @@ pub fn install() -> Result<()> {
             .run_aside()
     })?;
     fs::copy(module, path(WORKER).join("build/libdivecomputer.wasm"))?;
-    npm_bin("esbuild")
-        .current_dir(path(WORKER))
-        .args([
-            "entry.ts",
-            "--bundle",
-            "--format=esm",
-            "--log-level=warning",
-            "--outfile=build/entry.js",
-        ])
-        .args(["--external:./index.js", "--external:./libdivecomputer.wasm"])
-        .run_aside()
+    Ok(())
 }
 
 /// A clang that has a WASI C library and linker: the WASI SDK's if one is named, or else Debian's.

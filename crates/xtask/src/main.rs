@@ -11,6 +11,7 @@ mod system;
 mod test;
 mod tools;
 mod wasm;
+mod wasm_target;
 mod web;
 
 use std::process::ExitCode;

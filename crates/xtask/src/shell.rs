@@ -4,8 +4,12 @@ use std::{
     env,
     ffi::OsStr,
     io,
+    panic::resume_unwind,
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    sync::LazyLock,
+    thread,
+    time::Instant,
 };
 
 use anyhow::{Context, Result, ensure};
@@ -51,7 +55,22 @@ pub fn node() -> Command {
 }
 
 pub fn step(what: &str) {
-    eprintln!("==> {what}");
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let seconds = START.elapsed().as_secs();
+    eprintln!("==> [{}:{:02}] {what}", seconds / 60, seconds % 60);
+}
+
+/// Runs two steps side by side, each to its end, so that one computes while the other downloads.
+pub fn both<A: Send, B>(
+    first: impl FnOnce() -> Result<A> + Send,
+    second: impl FnOnce() -> Result<B>,
+) -> Result<(A, B)> {
+    thread::scope(|scope| {
+        let first = scope.spawn(first);
+        let second = second();
+        let first = first.join().unwrap_or_else(|panic| resume_unwind(panic));
+        Ok((first?, second?))
+    })
 }
 
 pub trait Run {

@@ -1,6 +1,11 @@
 //! System packages: installed where apt and the right to use it exist, and named where they don't.
 
-use std::{env, path::Path, process::Command};
+use std::{
+    env,
+    path::Path,
+    process::Command,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
 
 use anyhow::{Result, bail};
 
@@ -44,11 +49,18 @@ pub fn install(packages: &[&str]) -> Result<()> {
     let (Some(mut update), Some(mut install)) = (apt(), apt()) else {
         bail!("cannot use apt-get to install {}", packages.join(" "));
     };
+    let _turn = apt_turn();
     update.arg("update").run_aside()?;
     install
         .args(["install", "--yes", "--no-install-recommends"])
         .args(packages)
         .run_aside()
+}
+
+/// Steps run side by side, and apt-get fails while another one is running.
+pub fn apt_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// apt-get as root, if that needs no password.

@@ -1,12 +1,12 @@
 //! `cargo xtask test` and `cargo xtask lint`.
 
-use std::{fs, path::PathBuf, thread};
+use std::{fs, path::PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 
 use crate::{
     data,
-    shell::{Run, command, node, npm_bin, path, step, target_dir},
+    shell::{Run, both, command, node, npm_bin, path, step, target_dir},
     system::{self, Package, package},
     tools, wasm, web,
 };
@@ -34,21 +34,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    system::ensure(PACKAGES, "the tests")?;
-    tools::npm_packages()?;
-    tools::python_packages("python", "tests/requirements.txt")?;
     let whole = args.files.is_empty();
     let workers = wasm::Args {
         quick: args.quick,
         worker: None,
     };
-    // Side by side, as link-time optimisation and wasm-opt each use one core for minutes.
-    let (divegrid, built) = thread::scope(|scope| {
-        let building = scope.spawn(|| wasm::build(&workers).and_then(|()| web::build()));
-        (native(whole), building.join())
-    });
-    built.map_err(|_| anyhow!("building the Workers panicked"))??;
-    let divegrid = divegrid?;
+    let builds = || both(|| wasm::build(&workers), || native(whole));
+    let ((), ((), divegrid)) = both(install, builds)?;
     let files = if whole {
         test_files(path("tests"))?
     } else {
@@ -62,6 +54,12 @@ pub fn run(args: &Args) -> Result<()> {
         .args(files)
         .env("DIVEGRID_BIN", divegrid)
         .run()
+}
+
+fn install() -> Result<()> {
+    web::build()?;
+    system::ensure(PACKAGES, "the tests")?;
+    tools::python_packages("python", "tests/requirements.txt")
 }
 
 /// Builds `divegrid` and the default release, after the Rust tests if they are wanted.

@@ -1,31 +1,28 @@
-//! Builds the Workers with `worker-build`, which is given its tools so that it downloads none.
+//! Builds the Workers: cargo, then wasm-bindgen, then esbuild around each one's `entry.ts`.
+//!
+//! `worker-build` takes the same steps, but its entry point makes a class instance, two proxies and
+//! a promise for each request, which together cost more than a warm query.
 
 use std::{
-    env,
+    fs,
     path::{Path, PathBuf},
-    process::Stdio,
-    thread,
-    time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::{
     libdivecomputer,
-    shell::{Run, command, path, step, target_dir},
+    shell::{Run, both, command, npm_bin, path, step},
     stamp::Inputs,
     tools,
+    wasm_target::{self, TARGET},
 };
 
-const TARGET: &str = "wasm32-unknown-unknown";
 const WORKERS: [&str; 2] = ["api", "convert"];
-
-/// A network that drops packets would otherwise hold rustup for many minutes.
-const RUSTUP_PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(clap::Args, Default)]
 pub struct Args {
-    /// Skip link-time optimisation and wasm-opt: slower Workers, built in seconds
+    /// Optimise less: slower Workers, rebuilt in seconds
     #[arg(long)]
     pub quick: bool,
     /// Build this Worker alone
@@ -34,24 +31,21 @@ pub struct Args {
 }
 
 pub fn build(args: &Args) -> Result<()> {
+    let is_wanted = |worker: &&str| args.worker.as_deref().is_none_or(|only| only == *worker);
+    let workers: Vec<_> = WORKERS.into_iter().filter(is_wanted).collect();
+    let profile = if args.quick { "wasm-quick" } else { "wasm" };
+    let (bindgen, ()) = both(tools::wasm_bindgen, || compile(&workers, profile))?;
     tools::npm_packages()?;
-    for worker in WORKERS {
-        if args.worker.as_deref().is_some_and(|only| only != worker) {
-            continue;
-        }
-        let folder = format!("worker/{worker}");
-        let sources = [
-            &folder,
-            "worker/edge",
-            "crates",
-            "Cargo.toml",
-            "Cargo.lock",
-            ".cargo",
-        ];
-        let inputs = Inputs::default().value(args.quick).files(sources);
-        let output = format!("{folder}/build/index_bg.wasm");
+    let compiled = wasm_target::build_dir().join(TARGET).join(profile);
+    for worker in workers {
+        let wasm = compiled.join(format!("divegrid_{worker}.wasm"));
+        let folder = path("worker").join(worker);
+        let inputs = Inputs::default()
+            .files([&wasm, &folder])
+            .files(["package-lock.json", file!()]);
+        let output = folder.join("build/index.js");
         inputs.unless_fresh(&format!("wasm-{worker}"), output, || {
-            build_crate(&folder, args.quick)
+            bundle(&folder, &bind(&bindgen, &wasm)?)
         })?;
         if worker == "convert" {
             libdivecomputer::install()?;
@@ -60,74 +54,54 @@ pub fn build(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Builds the Worker whose crate is in `folder`, into its `build/`.
-pub fn build_crate(folder: &str, quick: bool) -> Result<()> {
-    let mut build = command(tools::cargo_tool("worker-build", "worker-build", "worker")?);
-    let bindgen = tools::cargo_tool("wasm-bindgen-cli", "wasm-bindgen", "wasm-bindgen")?;
-    if let Some(bin) = fallback_compiler()? {
-        let rest = env::var_os("PATH").unwrap_or_default();
-        let folders = [bin.clone()].into_iter().chain(env::split_paths(&rest));
-        build
-            .env("PATH", env::join_paths(folders)?)
-            .env("RUSTC", bin.join("rustc"));
-    }
-    step(&format!("building {folder}"));
-    let options: &[_] = match quick {
-        true => &["--profile", "wasm-quick", "--no-opt"],
-        false => &["--profile", "wasm"],
-    };
-    build
-        .args(options)
-        .current_dir(path(folder))
-        // The fallback compiler and the native one would rebuild each other's work.
-        .env("CARGO_TARGET_DIR", target_dir().join("workers"))
-        .env("WASM_BINDGEN_BIN", bindgen)
-        .env("WASM_OPT_BIN", path("node_modules/.bin/wasm-opt"))
-        .env("ESBUILD_BIN", path("node_modules/.bin/esbuild"))
+/// In one run of cargo, so that the Workers share their dependencies and link side by side.
+fn compile(workers: &[&str], profile: &str) -> Result<()> {
+    let mut cargo = command("cargo");
+    wasm_target::equip(&mut cargo)?;
+    step("compiling the Workers");
+    cargo
+        .args(["build", "--target", TARGET, "--profile", profile])
+        .args(workers.iter().map(|w| format!("--package=divegrid-{w}")))
         .run_aside()
 }
 
-/// Nothing where rustup has or can get the Wasm target; else a folder with a `rustc` that has it.
-fn fallback_compiler() -> Result<Option<PathBuf>> {
-    let folder = path(".tools/wasm-rustc");
-    let has_fallback = folder.join("bin/rustc").exists();
-    if has_target() || (!has_fallback && add_target()) {
-        return Ok(None);
-    }
-    if !has_fallback {
-        step("rustup cannot add the target: building its library from Debian's packages, once");
-        let built = command("bash")
-            .arg("crates/xtask/scripts/debian-wasm-rustc")
-            .arg(&folder)
-            .run_aside();
-        built.with_context(|| {
-            format!("Rust's {TARGET} target is missing: run `rustup target add {TARGET}`")
-        })?;
-    }
-    Ok(Some(folder.join("bin")))
+/// Returns the folder of the module and its JavaScript bindings.
+fn bind(bindgen: &Path, wasm: &Path) -> Result<PathBuf> {
+    let bindings = wasm.with_extension("bindings");
+    command(bindgen)
+        .arg(wasm)
+        .args(["--target=module", "--out-name=index", "--no-typescript"])
+        // With these, the call after a trap gets a new instance in place of the broken one.
+        .args([
+            "--experimental-reset-state-function",
+            "--force-enable-abort-handler",
+        ])
+        .arg("--out-dir")
+        .arg(&bindings)
+        .run_aside()?;
+    // workerd has no source-phase imports: a plain import of Wasm gives the module.
+    let script = bindings.join("index.js");
+    let plain = fs::read_to_string(&script)?.replace("import source ", "import ");
+    fs::write(script, plain)?;
+    Ok(bindings)
 }
 
-fn has_target() -> bool {
-    let library = command("rustc")
-        .args(["--print", "target-libdir", "--target", TARGET])
-        .read();
-    library.is_ok_and(|folder| Path::new(&folder).exists())
-}
-
-fn add_target() -> bool {
-    step(&format!("adding Rust's {TARGET} target"));
-    let rustup = command("rustup")
-        .args(["target", "add", TARGET])
-        .stdout(Stdio::null())
-        .spawn();
-    let Ok(mut rustup) = rustup else {
-        return false;
-    };
-    let start = Instant::now();
-    while matches!(rustup.try_wait(), Ok(None)) && start.elapsed() < RUSTUP_PATIENCE {
-        thread::sleep(Duration::from_millis(200));
+fn bundle(folder: &Path, bindings: &Path) -> Result<()> {
+    let out = folder.join("build");
+    // Every script left there would be loaded as a module of the Worker.
+    if out.exists() {
+        fs::remove_dir_all(&out)?;
     }
-    // Both are harmless when it has ended by itself.
-    let _ = rustup.kill().and_then(|()| rustup.wait());
-    has_target()
+    fs::create_dir(&out)?;
+    fs::copy(bindings.join("index_bg.wasm"), out.join("index_bg.wasm"))?;
+    let script = bindings.join("index.js");
+    npm_bin("esbuild")
+        .current_dir(folder)
+        .args(["entry.ts", "--bundle", "--format=esm", "--minify"])
+        .args(["--external:*.wasm", "--external:cloudflare:*"])
+        .arg(format!("--alias:rust-worker={}", script.display()))
+        .args(["--log-level=warning", "--outfile=build/index.js"])
+        // The bindings may lie outside the project, and import its packages.
+        .env("NODE_PATH", path("node_modules"))
+        .run_aside()
 }

@@ -33,7 +33,6 @@ mod plausibility;
 mod read;
 mod record;
 mod remote;
-mod replace;
 mod report;
 mod seas;
 mod similar;

@@ -14,7 +14,7 @@ use divegrid_release::{Layer, write_manifest};
 use divegrid_tiles::TileOptions;
 use jiff::Timestamp;
 
-pub use self::shard::{Shard, shard};
+pub use self::shard::shard;
 use self::{earlier::Earlier, report::BuildReport, sites::SiteInput, water::WaterJob};
 use crate::commands::build::Args;
 

@@ -4,11 +4,11 @@
 //! `shards/`. The summary comes last and marks it done. The folder is named after the input, so
 //! shards of different inputs can never be joined.
 
-use std::{fs::File, io, str::FromStr};
+use std::{fs::File, io};
 
 use anyhow::{Context, Result, bail, ensure};
 use divegrid_publish::{Contents, Store, lacking};
-use divegrid_release::{Layer, LayerSummary, Sink};
+use divegrid_release::{Layer, LayerSummary, Share, Sink};
 use divegrid_tiles::WaterTiles;
 use divegrid_water_build::{ShareSummary, WaterReport};
 
@@ -19,77 +19,36 @@ use super::{
 };
 use crate::commands::build::Args;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Shard {
-    /// From 0.
-    index: u32,
-    count: u32,
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    /// N/N is 0/N, so that schedulers which count from 0 and from 1 both cover every share.
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(i, n)| Some((i.parse::<u32>().ok()?, n.parse().ok()?)));
-        match numbers {
-            Some((index, count @ 1..)) if index <= count => Ok(Self {
-                index: index % count,
-                count,
-            }),
-            _ => Err("expected I/N with I from 0 to N, such as 2/8"),
-        }
-    }
-}
-
-impl Shard {
-    fn all(count: u32) -> impl Iterator<Item = Self> {
-        (0..count).map(move |index| Self { index, count })
-    }
-
-    fn key(self, job: &WaterJob, extension: &str) -> Result<String> {
-        let unknown =
-            "shards need water whose server gives an ETag, to know that all read the same";
-        let input = job.fingerprint_with_tiles().context(unknown)?;
-        Ok(format!(
-            "shards/{input:.32}/{}-of-{}.{extension}",
-            self.index, self.count
-        ))
-    }
-
-    fn name(self) -> String {
-        format!("{}/{}", self.index, self.count)
-    }
+fn key(share: Share, job: &WaterJob, extension: &str) -> Result<String> {
+    let unknown = "shards need water whose server gives an ETag, to know that all read the same";
+    let input = job.fingerprint_with_tiles().context(unknown)?;
+    let (index, count) = (share.index(), share.count());
+    Ok(format!("shards/{input:.32}/{index}-of-{count}.{extension}"))
 }
 
 /// Builds one share.
-pub fn shard(args: &Args, shard: Shard) -> Result<ShardReport> {
+pub fn shard(args: &Args, share: Share) -> Result<ShardReport> {
     let out = Store::open(&args.out)?;
     let job = WaterJob::open(args)?.context("a shard needs --water")?;
     let reused = job.reused(&mut Earlier::open(&out, args.base.as_deref())?)?;
     let needs_tiles = job.needs_tiles(&reused);
     let report = |built| ShardReport {
-        shard: shard.name(),
+        shard: share.to_string(),
         built,
     };
     if reused.water.is_some() && !needs_tiles {
         return Ok(report(false));
     }
-    let summary_key = shard.key(&job, "json")?;
-    let tile_share =
-        divegrid_tiles::Share::new(shard.index, shard.count).context("no such share")?;
+    let summary_key = key(share, &job, "json")?;
     let tiles = needs_tiles
-        .then(|| WaterTiles::new(&job.tile_options, tile_share))
+        .then(|| WaterTiles::new(&job.tile_options, share))
         .transpose()?;
-    let share = divegrid_water_build::Share::new(shard.index, shard.count)?;
     let summary = observing(tiles.as_ref(), |observer| {
         job.input.build_share(&out, share, observer)
     })?;
     if let Some(tiles) = tiles {
         let scratch = tempfile::tempdir_in(&job.tile_options.scratch_dir)?;
-        let (path, key) = (scratch.path().join("share"), shard.key(&job, "tiles")?);
+        let (path, key) = (scratch.path().join("share"), key(share, &job, "tiles")?);
         tiles.write_share(&path)?;
         out.put(&key, &mut File::open(&path)?)
             .with_context(|| format!("cannot write {out}/{key}"))?;
@@ -105,10 +64,10 @@ pub fn join_water(
     previous: Option<&Layer>,
 ) -> Result<(Layer, WaterReport)> {
     let (mut summaries, mut missing) = (Vec::<ShareSummary>::new(), Vec::new());
-    for shard in Shard::all(count) {
-        match out.get_json(&shard.key(job, "json")?)? {
+    for share in Share::all(count) {
+        match out.get_json(&key(share, job, "json")?)? {
             Some(summary) => summaries.push(summary),
-            None => missing.push(shard.name()),
+            None => missing.push(share.to_string()),
         }
     }
     ensure!(
@@ -128,23 +87,18 @@ pub fn join_water(
 
 pub fn join_tiles(job: &WaterJob, out: &Store, count: u32, summary: LayerSummary) -> Result<Layer> {
     let scratch = tempfile::tempdir_in(&job.tile_options.scratch_dir)?;
-    let download = |shard: Shard| -> Result<_> {
+    let download = |share: Share| -> Result<_> {
         let (key, path) = (
-            shard.key(job, "tiles")?,
-            scratch.path().join(shard.index.to_string()),
+            key(share, job, "tiles")?,
+            scratch.path().join(share.index().to_string()),
         );
-        let lacks = || {
-            format!(
-                "{out} lacks the tiles of shard {}: run it again",
-                shard.name()
-            )
-        };
+        let lacks = || format!("{out} lacks the tiles of shard {share}: run it again");
         let mut content = out.stream(&key)?.with_context(lacks)?;
         io::copy(&mut content, &mut File::create(&path)?)
             .with_context(|| format!("cannot fetch {out}/{key}"))?;
         Ok(path)
     };
-    let shares = Shard::all(count)
+    let shares = Share::all(count)
         .map(download)
         .collect::<Result<Vec<_>>>()?;
     Ok(divegrid_tiles::join_water(

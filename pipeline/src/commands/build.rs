@@ -7,7 +7,7 @@ use divegrid_tiles::MAX_ZOOM;
 use divegrid_water_build::WaterOptions;
 
 use crate::{
-    build::{self, Shard},
+    build,
     output::{WrongCall, print_report},
 };
 
@@ -48,7 +48,7 @@ pub struct Args {
     pub rebuild: bool,
     /// Build only share I of N of the water and its tiles. I counts from 0 or from 1
     #[arg(long, value_name = "I/N", conflicts_with = "join")]
-    pub shard: Option<Shard>,
+    pub shard: Option<divegrid_release::Share>,
     /// Finish the release from the N shards that were written to --out
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub join: Option<u32>,

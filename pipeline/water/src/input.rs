@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, bail, ensure};
-use divegrid_release::{Bbox, Layer, LayerWriter, ObjectHasher, Sink, Source};
+use divegrid_release::{
+    Bbox, Layer, LayerWriter, ObjectHasher, Sink, Source, partition::CellIndex,
+};
 use divegrid_water::{HALO_M, LAYER, Origin, WaterFeature, Window};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -88,7 +90,9 @@ impl WaterInput {
         observer: Option<Observer<'_>>,
     ) -> Result<ShareSummary> {
         let (pool, temp_dir) = (self.pool()?, self.options.temp_dir());
-        let cells = share.base_cells().map(|cell| (cell, cut::window_of(cell)));
+        let own =
+            CellIndex::base_cells().filter(|cell| share.owns(u8::from(cell.base_cell()).into()));
+        let cells = own.map(|cell| (cell, cut::window_of(cell)));
         let dealer = Dealer::new(&temp_dir, cells);
         let survey = self.survey(&pool, &|features| {
             if let Some(observer) = observer {

@@ -45,13 +45,10 @@ pub fn join(
     let first = shares
         .first()
         .context("there are no water shares to join")?;
-    let (survey, count) = (first.survey.clone(), first.share.count);
+    let (survey, count) = (first.survey.clone(), first.share.count());
     let given: Vec<_> = shares.iter().map(|summary| summary.share).collect();
     ensure!(
-        given
-            .iter()
-            .copied()
-            .eq((0..count).map(|index| Share { index, count })),
+        given.iter().copied().eq(Share::all(count)),
         "each of the {count} water shares is needed once, and {} were given",
         given.len()
     );

@@ -16,10 +16,11 @@ mod scan;
 mod source;
 mod tasks;
 
+pub use divegrid_release::Share;
 use indicatif::{ProgressBar, ProgressStyle};
 pub use input::{Observer, WaterInput};
 pub use join::{ShareSummary, join};
-pub use options::{Share, WaterOptions};
+pub use options::WaterOptions;
 pub use read::text::Utf8Reader;
 pub use report::{Tally, WaterReport};
 

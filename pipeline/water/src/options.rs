@@ -2,10 +2,9 @@
 
 use std::{num::NonZero, path::PathBuf, thread};
 
-use anyhow::{Result, ensure};
-use divegrid_release::{Bbox, partition::CellIndex};
+use anyhow::Result;
+use divegrid_release::Bbox;
 use divegrid_water::DEFAULT_EXCLUDED_CLASSES;
-use serde::{Deserialize, Serialize};
 
 const DEFAULT_MEMORY_LIMIT: u64 = 2 << 30;
 const OVERTURE_CATALOG: &str = "https://stac.overturemaps.org/catalog.json";
@@ -98,26 +97,4 @@ fn parse_size(text: &str) -> Result<u64, String> {
     let bytes = number.zip(shift).map(|(n, shift)| n * 2_f64.powi(shift));
     let bytes = bytes.ok_or("give a size with its unit, such as 512MiB or 2GiB")?;
     Ok(bytes as u64)
-}
-
-/// One of several parts of a build that can run apart. Each takes some of H3's 122 base cells.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Share {
-    pub(crate) index: u32,
-    pub(crate) count: u32,
-}
-
-impl Share {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-
-    /// `index` counts from 0.
-    pub fn new(index: u32, count: u32) -> Result<Self> {
-        ensure!(index < count, "there is no share {index} of {count}");
-        Ok(Self { index, count })
-    }
-
-    pub(crate) fn base_cells(self) -> impl Iterator<Item = CellIndex> {
-        let cells = CellIndex::base_cells().skip(self.index as usize);
-        cells.step_by(self.count as usize)
-    }
 }

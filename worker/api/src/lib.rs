@@ -12,15 +12,12 @@ mod sites;
 mod tiles;
 mod water;
 
-use worker::{Context, Env, event, web_sys};
+use wasm_bindgen::prelude::*;
+use worker::{Context, Env, web_sys, worker_sys};
 
-#[event(fetch)]
-async fn fetch(
-    request: web_sys::Request,
-    env: Env,
-    context: Context,
-) -> worker::Result<web_sys::Response> {
-    http::serve(routes::ALL, &request, &env, &context)
-        .await
-        .into_response()
+/// The `fetch` handler.
+#[wasm_bindgen]
+pub fn serve(request: web_sys::Request, env: Env, context: worker_sys::Context) -> JsValue {
+    let context = Context::new(context);
+    divegrid_edge::run(async move { http::serve(routes::ALL, &request, &env, &context).await })
 }

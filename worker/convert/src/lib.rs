@@ -13,9 +13,9 @@ use divegrid_edge::{ApiError, Reply};
 use divelog::{ErrorKind, Format, Place};
 use futures::future::select;
 use serde_json::json;
+use wasm_bindgen::prelude::*;
 use worker::{
-    Context, Delay, Env, event, js_sys::Reflect, wasm_bindgen::JsCast,
-    wasm_bindgen_futures::JsFuture, web_sys,
+    Context, Delay, Env, js_sys::Reflect, wasm_bindgen_futures::JsFuture, web_sys, worker_sys,
 };
 
 /// The most that an upload may hold after decompression.
@@ -23,12 +23,13 @@ const MAX_BYTES: usize = 32 * 1024 * 1024;
 
 type Answer = Result<Reply, ApiError>;
 
-#[event(fetch)]
-async fn fetch(
-    request: web_sys::Request,
-    env: Env,
-    context: Context,
-) -> worker::Result<web_sys::Response> {
+/// The `fetch` handler.
+#[wasm_bindgen]
+pub fn serve(request: web_sys::Request, env: Env, context: worker_sys::Context) -> JsValue {
+    divegrid_edge::run(answer(request, env, Context::new(context)))
+}
+
+async fn answer(request: web_sys::Request, env: Env, context: Context) -> Reply {
     let (url, method) = (request.url(), request.method());
     let (address, query) = url.split_once('?').unwrap_or((&url, ""));
     let path = address
@@ -60,7 +61,7 @@ async fn fetch(
         error.reply()
     });
     let timing = format!("memory;desc=\"bytes={}\"", memory_bytes());
-    reply.header("server-timing", &timing).into_response()
+    reply.header("server-timing", &timing)
 }
 
 /// Wasm memory never shrinks, so this is the isolate's peak so far.
@@ -113,13 +114,8 @@ fn too_large() -> ApiError {
     )
 }
 
-fn header(request: &web_sys::Request, name: &str) -> String {
-    request
-        .headers()
-        .get(name)
-        .ok()
-        .flatten()
-        .unwrap_or_default()
+fn header(request: &web_sys::Request, name: &'static str) -> String {
+    divegrid_edge::request_header(request, name).unwrap_or_default()
 }
 
 fn refusal(error: divelog::Error) -> ApiError {

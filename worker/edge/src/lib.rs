@@ -7,12 +7,16 @@ pub mod frames;
 mod live;
 pub mod multipart;
 mod reply;
+mod run;
+mod runtime;
 
 pub use body::read_body;
 pub use bucket::{RELEASES, ReleaseBucket};
 pub use error::{ApiError, Detail};
 pub use live::LiveRelease;
 pub use reply::{Body, Caching, Reply};
+pub use run::run;
+pub use runtime::request_header;
 
 /// Unix time. In production it advances only across I/O.
 pub fn now_ms() -> u64 {

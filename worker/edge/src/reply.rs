@@ -2,27 +2,9 @@
 
 use divegrid_release::Bytes;
 use serde::Serialize;
-use wasm_bindgen::prelude::*;
 use worker::web_sys;
 
-#[wasm_bindgen(module = "/src/respond.js")]
-extern "C" {
-    #[wasm_bindgen(catch, js_name = respond)]
-    fn respond_bytes(
-        body: Option<&[u8]>,
-        status: u16,
-        header_lines: &str,
-        encoded: bool,
-    ) -> Result<web_sys::Response, JsValue>;
-
-    #[wasm_bindgen(catch, js_name = respond)]
-    fn respond_stream(
-        body: &web_sys::ReadableStream,
-        status: u16,
-        header_lines: &str,
-        encoded: bool,
-    ) -> Result<web_sys::Response, JsValue>;
-}
+use crate::runtime::{self, Head};
 
 pub enum Body {
     Empty,
@@ -49,6 +31,7 @@ pub struct Reply {
     pub body: Body,
     pub caching: Caching,
     header_lines: String,
+    tag: String,
     encoded: bool,
 }
 
@@ -58,7 +41,8 @@ impl Reply {
             status,
             body: Body::Empty,
             caching: Caching::Release,
-            header_lines: String::with_capacity(320),
+            header_lines: String::with_capacity(512),
+            tag: String::new(),
             encoded: false,
         }
     }
@@ -98,26 +82,39 @@ impl Reply {
         self.header("content-encoding", "gzip")
     }
 
-    /// Adds a header. Anything but printable ASCII becomes `?`, so that no value can start another.
     pub fn header(mut self, name: &str, value: &str) -> Self {
         for text in [name, value] {
-            if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-                self.header_lines.push_str(text);
-            } else {
-                let printable = |c| if matches!(c, ' '..='~') { c } else { '?' };
-                self.header_lines.extend(text.chars().map(printable));
-            }
+            push_printable(&mut self.header_lines, text);
             self.header_lines.push('\n');
         }
         self
     }
 
+    /// Sets the `ETag`, quotes and all.
+    pub fn tagged(mut self, tag: &str) -> Self {
+        self.tag.clear();
+        push_printable(&mut self.tag, tag);
+        self
+    }
+
     pub fn into_response(self) -> worker::Result<web_sys::Response> {
-        let (status, lines, encoded) = (self.status, &self.header_lines, self.encoded);
-        Ok(match &self.body {
-            Body::Empty => respond_bytes(None, status, lines, encoded),
-            Body::Bytes(bytes) => respond_bytes(Some(bytes), status, lines, encoded),
-            Body::Stream(stream) => respond_stream(stream, status, lines, encoded),
-        }?)
+        let head = Head {
+            status: self.status,
+            encoded: self.encoded,
+            header_lines: self.header_lines,
+        };
+        Ok(runtime::respond(head, &self.tag, &self.body)?)
+    }
+}
+
+/// Anything but printable ASCII becomes `?`, so that no value can start another header.
+fn push_printable(out: &mut String, text: &str) {
+    // With no early exit, this is vectorised.
+    let is_printable = |all: bool, byte: u8| all & matches!(byte, b' '..=b'~');
+    if text.bytes().fold(true, is_printable) {
+        out.push_str(text);
+    } else {
+        let printable = |c| if matches!(c, ' '..='~') { c } else { '?' };
+        out.extend(text.chars().map(printable));
     }
 }

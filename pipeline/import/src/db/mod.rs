@@ -16,7 +16,7 @@ pub(crate) use contributions::{contribute, last_contribution};
 pub use dataset::read_dataset;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use crate::{Error, replace};
+use crate::Error;
 
 const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_sites.sql"),
@@ -79,7 +79,7 @@ pub(crate) fn write(
             // No name gives a private database that vanishes when closed.
             run(Connection::open("")?)
         } else {
-            let draft = replace::draft_for(path)?.into_temp_path();
+            let draft = divegrid_release::draft_beside(path)?.into_temp_path();
             let db = open(&draft)?;
             db.execute_batch("PRAGMA journal_mode = MEMORY")?;
             run(db)?;

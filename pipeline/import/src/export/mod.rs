@@ -12,7 +12,7 @@ use std::{
 use divegrid_release::Source;
 
 use self::row::Rows;
-use crate::{Error, read_dataset, replace, terms::Terms};
+use crate::{Error, read_dataset, terms::Terms};
 
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -63,7 +63,7 @@ pub fn export(db: &Path, out: &Path, options: &ExportOptions) -> Result<usize, E
         Rows::Sites(&dataset.sites)
     };
     let write = || -> io::Result<()> {
-        let draft = replace::draft_for(out)?;
+        let draft = divegrid_release::draft_beside(out)?;
         let mut writer = BufWriter::new(draft.as_file());
         format(&rows, &joined(&sources), &mut writer)?;
         writer.into_inner()?.sync_all()?;

@@ -33,7 +33,7 @@ pub fn apply(cx: &Cx<'_>, reply: Reply, if_none_match: Option<&str>) -> Reply {
     };
     let held = reply.status < 300 && if_none_match.is_some_and(|header| lists(header, &tag));
     let reply = if held { Reply::empty(304) } else { reply };
-    reply.header("cache-control", control).header("etag", &tag)
+    reply.header("cache-control", control).tagged(&tag)
 }
 
 /// Bound to the URL, so that a tag from one answer can never stand in for another's.

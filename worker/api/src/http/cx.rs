@@ -60,8 +60,8 @@ impl Cx<'_> {
         percent_decode_str(found.map_or("", |(_, value)| value)).decode_utf8_lossy()
     }
 
-    pub fn header(&self, name: &str) -> Option<String> {
-        self.request.headers().get(name).ok().flatten()
+    pub fn header(&self, name: &'static str) -> Option<String> {
+        divegrid_edge::request_header(self.request, name)
     }
 
     pub async fn body(&self, max_bytes: usize) -> Result<Vec<u8>, ApiError> {
@@ -72,6 +72,10 @@ impl Cx<'_> {
     pub async fn limit_writes(&self, user_id: &str) -> Result<(), ApiError> {
         let limits = &self.isolate.limits;
         limits.count(self, false, || user_id.to_owned()).await
+    }
+
+    pub fn requires_api_key(&self) -> bool {
+        self.isolate.requires_api_key
     }
 
     pub fn is_read(&self) -> bool {

@@ -16,6 +16,7 @@ pub struct Isolate {
     pub live: Rc<LiveRelease>,
     pub limits: Limits,
     pub edge_cache: bool,
+    pub requires_api_key: bool,
     /// Replaces the request's own origin in links.
     pub public_url: Option<String>,
     /// Changes with each deploy, as the same release may then be rendered differently.
@@ -42,6 +43,7 @@ impl Isolate {
             cache: Cache::new(cache_mb.unwrap_or(DEFAULT_CACHE_MB).saturating_mul(1 << 20)),
             limits: Limits::new(env),
             edge_cache: flag(env, "EDGE_CACHE"),
+            requires_api_key: flag(env, "REQUIRE_API_KEY"),
             public_url: setting(env, "PUBLIC_URL").map(|url| url.trim_end_matches('/').to_owned()),
             version: version.unwrap_or_else(|| env!("CARGO_PKG_VERSION").to_owned()),
             cache_control: format!("public, max-age={}", live.ttl_seconds()),

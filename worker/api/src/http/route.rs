@@ -104,6 +104,11 @@ impl Route {
 
     /// The path's parameters, still percent-encoded, if it is this route's.
     pub(super) fn capture<'a>(&self, path: &'a str) -> Option<Vec<(&'static str, &'a str)>> {
+        // Most routes differ within a few bytes, and splitting both paths costs far more.
+        let fixed = self.path.bytes().take_while(|&byte| byte != b'{');
+        if fixed.zip(path.bytes()).any(|(own, given)| own != given) {
+            return None;
+        }
         let mut captures = Vec::new();
         let mut rest = Some(path);
         for pattern in self.path.split('/') {

@@ -1,6 +1,6 @@
 //! The operator's API key.
 
-use divegrid_edge::{flag, setting};
+use divegrid_edge::setting;
 use subtle::ConstantTimeEq;
 
 use crate::http::{ApiError, Caching, Cx};
@@ -17,7 +17,7 @@ pub fn require(cx: &Cx<'_>) -> Result<(), ApiError> {
 
 /// Admits a check. An answer that needed the key must not be served from a cache without it.
 pub fn admit(cx: &Cx<'_>) -> Result<Caching, ApiError> {
-    if flag(cx.env, "REQUIRE_API_KEY") {
+    if cx.requires_api_key() {
         require(cx).map(|()| Caching::NoStore)
     } else {
         Ok(Caching::Release)

@@ -24,7 +24,6 @@ use divegrid_water::{Shape, WaterFeature};
 use rayon::prelude::*;
 use tempfile::NamedTempFile;
 
-pub use self::share::Share;
 use self::{
     encode::TileEncoder,
     share::{Input, ShareReader, ShareWriter},
@@ -37,6 +36,7 @@ use super::{
     mercator::Bounds,
 };
 use crate::WATER_LAYER;
+pub use divegrid_release::Share;
 
 /// A coast is drawn to within 10 m here.
 const DEFAULT_MAX_ZOOM: u8 = 10;

@@ -4,9 +4,9 @@
 use std::{
     fs::File,
     io::{self, BufRead, BufReader, BufWriter, Read, Seek, Take, Write},
-    num::NonZeroU32,
 };
 
+use divegrid_release::Share;
 use flate2::{CrcReader, CrcWriter};
 use serde::{Deserialize, Serialize};
 
@@ -15,28 +15,6 @@ use crate::write::{BuildError, mercator::Bounds};
 
 const FORMAT: &str = "divegrid-tile-share/1";
 const CHECKSUM_BYTES: u64 = 4;
-
-/// One of several disjoint sets of tiles that together make an archive.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Share {
-    pub(super) index: u32,
-    pub(super) count: NonZeroU32,
-}
-
-impl Share {
-    pub const WHOLE: Self = Self {
-        index: 0,
-        count: NonZeroU32::MIN,
-    };
-
-    /// `None` unless `index`, which counts from 0, is below `count`.
-    pub fn new(index: u32, count: u32) -> Option<Self> {
-        Some(Self {
-            index,
-            count: NonZeroU32::new(count).filter(|_| index < count)?,
-        })
-    }
-}
 
 /// What the shards of one build have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -127,14 +105,14 @@ pub(super) fn common_input(shares: &[ShareReader]) -> Result<Input, BuildError> 
     };
     if shares
         .iter()
-        .any(|other| (other.header.input, other.header.share.count) != (*input, first.count))
+        .any(|other| (other.header.input, other.header.share.count()) != (*input, first.count()))
     {
         return refuse("they were built from different water or with different options".to_owned());
     }
-    for index in 0..first.count.get() {
+    for index in 0..first.count() {
         let copies = shares
             .iter()
-            .filter(|other| other.header.share.index == index)
+            .filter(|other| other.header.share.index() == index)
             .count();
         if copies != 1 {
             let fault = if copies == 0 {
@@ -142,7 +120,11 @@ pub(super) fn common_input(shares: &[ShareReader]) -> Result<Input, BuildError> 
             } else {
                 "given twice"
             };
-            return refuse(format!("share {} of {} is {fault}", index + 1, first.count));
+            return refuse(format!(
+                "share {} of {} is {fault}",
+                index + 1,
+                first.count()
+            ));
         }
     }
     Ok(*input)

@@ -125,14 +125,13 @@ impl Slicer {
     }
 
     fn owns(&self, tile: Tile) -> bool {
-        let Share { index, count } = self.share;
         let levels = tile.zoom.saturating_sub(SHARE_ZOOM);
         let ancestor = Tile {
             zoom: tile.zoom - levels,
             x: tile.x >> levels,
             y: tile.y >> levels,
         };
-        count.get() == 1 || ancestor.id() % u64::from(count.get()) == u64::from(index)
+        self.share == Share::WHOLE || self.share.owns(ancestor.id())
     }
 }
 
