@@ -82,8 +82,19 @@ impl<'a> Reader<'a> {
         max_gap: u64,
         decode: impl Fn(usize, Bytes) -> Result<T, E>,
     ) -> Result<Vec<Arc<T>>, ReadError> {
+        self.load_choosing_gap(blocks, |_| max_gap, decode).await
+    }
+
+    /// [`load_with_gap`](Self::load_with_gap), with the gap chosen from the blocks that are not cached.
+    pub async fn load_choosing_gap<T: Weigh, E: fmt::Display>(
+        &self,
+        blocks: &[Block],
+        gap_for: impl FnOnce(Vec<&Block>) -> u64,
+        decode: impl Fn(usize, Bytes) -> Result<T, E>,
+    ) -> Result<Vec<Arc<T>>, ReadError> {
         let mut values: Vec<_> = blocks.iter().map(|block| self.cache.get(block)).collect();
-        let wanted = (0..blocks.len()).filter(|&i| values[i].is_none()).collect();
+        let wanted: Vec<_> = (0..blocks.len()).filter(|&i| values[i].is_none()).collect();
+        let max_gap = gap_for(wanted.iter().map(|&i| &blocks[i]).collect());
         for (read, bytes) in self.fetch(blocks, wanted, max_gap).await? {
             let mut previous: Option<usize> = None;
             for &index in &read.members {

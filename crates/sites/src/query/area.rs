@@ -70,20 +70,30 @@ impl Area {
             *word &= match self.overlap(bounds) {
                 Overlap::None => 0,
                 Overlap::Whole => u64::MAX,
-                Overlap::Part => (positions.iter().rev()).fold(0, |bits, &point| {
-                    bits << 1 | u64::from(self.contains(point))
-                }),
+                Overlap::Part => self.inside(positions),
             };
         }
     }
 
-    fn contains(&self, point: Position) -> bool {
+    /// A bit for each of up to 64 points.
+    fn inside(&self, positions: &[Position]) -> u64 {
+        // Near an edge a branch on each point is a coin toss, so the boxes are tested without any.
         let in_box = |own: &Bounds| {
-            (own.west..=own.east).contains(&point.lng_e6)
-                && (own.south..=own.north).contains(&point.lat_e6)
+            positions.iter().rev().fold(0, |bits, point| {
+                let across = (own.west <= point.lng_e6) & (point.lng_e6 <= own.east);
+                let along = (own.south <= point.lat_e6) & (point.lat_e6 <= own.north);
+                bits << 1 | u64::from(across & along)
+            })
         };
-        let in_circle = |circle: Circle| circle.centre.distance_m(point) <= circle.radius_m;
-        self.boxes.iter().any(in_box) && self.circle.is_none_or(in_circle)
+        let mut bits = self.boxes.iter().fold(0, |bits, own| bits | in_box(own));
+        if let Some(Circle { centre, radius_m }) = self.circle {
+            for (at, &point) in positions.iter().enumerate() {
+                if bits >> at & 1 == 1 && centre.distance_m(point) > radius_m {
+                    bits ^= 1 << at;
+                }
+            }
+        }
+        bits
     }
 }
 

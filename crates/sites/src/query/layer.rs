@@ -5,7 +5,7 @@ use std::sync::Arc;
 use divegrid_release::{Block, Bytes, ReadError, Reader, Weigh, wire::Cursor};
 use futures::try_join;
 
-use super::{Collection, Query, SortKey, merge::gap_for};
+use super::{Collection, Query, SortKey, merge::Allowance};
 use crate::format::{
     Address, Index,
     blocks::BlockList,
@@ -17,8 +17,6 @@ use crate::format::{
 
 /// Locators and ranks each lie in one small object, where a few long reads beat many short ones.
 const INDEX_GAP: u64 = 64 << 10;
-/// A request may call storage 1,000 times on the free plan. The rest is left to the caller.
-const MOST_READS: usize = 900;
 
 pub(super) struct Layer<'a> {
     pub reader: &'a Reader<'a>,
@@ -86,12 +84,12 @@ impl<'a> Layer<'a> {
             .await
     }
 
-    /// Never more reads than features, locators aside, and fewer as far as `byte_allowance` lets it.
+    /// Never more reads than features, locators aside, and fewer as far as `allowance` lets it.
     pub async fn features(
         &self,
         collection: Collection,
         addresses: &[Address],
-        byte_allowance: u64,
+        allowance: Allowance,
     ) -> Result<Vec<Arc<Feature>>, ReadError> {
         let mut leaves: Vec<_> = addresses.iter().map(|address| address.leaf).collect();
         leaves.sort_unstable();
@@ -110,10 +108,13 @@ impl<'a> Layer<'a> {
             }
             places.push((blocks.len() - 1, row - current_rows.start));
         }
-        let reads_left = MOST_READS.saturating_sub(self.reader.cost().reads as usize);
-        let gap = gap_for(&blocks, byte_allowance, reads_left);
-        let decode = |_, bytes| Chunk::decode(bytes);
-        let chunks = self.reader.load_with_gap(&blocks, gap, decode).await?;
+        let allowance = allowance.after(self.reader.cost().reads as usize);
+        let chunks = self.reader.load_choosing_gap(
+            &blocks,
+            |uncached| allowance.gap_for(uncached),
+            |_, bytes| Chunk::decode(bytes),
+        );
+        let chunks = chunks.await?;
         let feature = |(chunk, at): (usize, usize)| {
             let Block { key, offset, .. } = &blocks[chunk];
             (chunks[chunk].feature(collection, at))

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use divegrid_release::{Cache, ReadError, Reader, Release};
 use futures::try_join;
 
-use self::layer::Layer;
+use self::{layer::Layer, merge::Allowance};
 pub use self::{
     lookup::{SiteCenter, centers_of, history, nearest_site, site_by_id, stats},
     request::{Circle, Facet, Order, Query, Search, SortKey},
@@ -77,7 +77,7 @@ impl Collection {
             };
             let matched = layer.root.leaves.iter().map(|leaf| leaf.rows).sum();
             let page = rows.iter().take(page_end).skip(query.offset);
-            (matched, page.copied().collect())
+            (matched, page.copied().collect::<Vec<_>>())
         } else {
             let matches = filter::matches(&layer, query).await?;
             let matched = matches.sets.iter().map(|set| set.count()).sum();
@@ -85,12 +85,12 @@ impl Collection {
             (matched, order::page(&layer, query, matches, page).await?)
         };
         let is_local = query.has_area() || matches!(query.order, Order::Nearest(_));
-        let bytes = if is_local {
-            merge::BOX_PAGE_BYTES
+        let allowance = if is_local {
+            Allowance::LOCAL
         } else {
-            merge::SCATTERED_PAGE_BYTES
+            Allowance::scattered(addresses.len())
         };
-        let items = layer.features(self, &addresses, bytes).await?;
+        let items = layer.features(self, &addresses, allowance).await?;
         Ok(Page { matched, items })
     }
 
