@@ -1,15 +1,19 @@
 // The pipeline's speed and memory, beside tippecanoe and ogr2ogr.
 
 import assert from "node:assert/strict";
-import { cpSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { VectorTile } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import { PMTiles } from "pmtiles";
 import { type LngLat, random, scratch, tileAt } from "../tests/support/common.ts";
+import { ROOT } from "../worker/local/config.ts";
 import { archive, type Scale, siteDatabase, waterLines, waterParquet } from "./support/data.ts";
-import { alternate, type Command, DIVEGRID, pythonTool, run, timed } from "./support/programs.ts";
+import { alternate, type Command, DIVEGRID, run, timed } from "./support/programs.ts";
 import { figure, most, type Row, race } from "./support/results.ts";
+
+const UNPACKED_TIPPECANOE = path.join(ROOT, ".tools/tippecanoe/usr/bin/tippecanoe");
+const TIPPECANOE = existsSync(UNPACKED_TIPPECANOE) ? UNPACKED_TIPPECANOE : "tippecanoe";
 
 /** Ours, from docs/tiles.md. Lifting the size limits also spares tippecanoe its second passes. */
 const SAME_TOLERANCES = [
@@ -70,7 +74,7 @@ export async function tiles(scale: Scale): Promise<Row[]> {
     },
     theirs: () =>
       timed([
-        pythonTool("tippecanoe"),
+        TIPPECANOE,
         "--force",
         "--quiet",
         "--read-parallel",

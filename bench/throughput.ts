@@ -62,10 +62,16 @@ function floor(name: string, sizes: number[]): WorkerOptions {
   });
 }
 
-function pmtilesWorker(key: string): WorkerOptions {
+function pmtilesWorker(name: string, bindings: { ARCHIVE: string; HEADERS?: Record<string, string> }): WorkerOptions {
   const entryPoints = [path.join(ROOT, "bench/peers/pmtiles-worker.ts")];
   const script = buildSync({ entryPoints, bundle: true, format: "esm", write: false }).outputFiles[0]?.text;
-  return peer("pmtiles", { modules: true, script, bindings: { ARCHIVE: key }, r2Buckets: { RELEASES: "releases" } });
+  return peer(name, { modules: true, script, bindings, r2Buckets: { RELEASES: "releases" } });
+}
+
+async function headersOf(url: string): Promise<Record<string, string>> {
+  const response = await fetch(url);
+  await response.arrayBuffer();
+  return Object.fromEntries([...response.headers].filter(([name]) => name !== "content-length"));
 }
 
 function row(work: string, ours: number[], theirs: number[], least?: number): Row {
@@ -95,6 +101,7 @@ export async function throughput(scale: Scale): Promise<Row[]> {
     .slice(0, DISTINCT_QUERIES);
   const tiles = (await bodies(shores.map((at, i) => tilePath("water", at, i)))).filter(({ body }) => body.length > 0);
   const exact = await bodies(shores.map((at) => `${checkPath(at)}&margin_m=0`));
+  const ourHeaders = await headersOf(scout.server.directUrl + tiles[0]?.route);
   await scout.close();
 
   const workers = await startWorkers(folder, [
@@ -110,7 +117,8 @@ export async function throughput(scale: Scale): Promise<Row[]> {
       "tile",
       tiles.map(({ body }) => gzipSync(body).length),
     ),
-    pmtilesWorker(key),
+    pmtilesWorker("pmtiles", { ARCHIVE: key }),
+    pmtilesWorker("pmtiles-headers", { ARCHIVE: key, HEADERS: ourHeaders }),
   ]);
   /** A side of a ratio, warmed, and checked against our answers by `agrees`. */
   const side = async (
@@ -163,6 +171,7 @@ export async function throughput(scale: Scale): Promise<Row[]> {
     ours: await side(ours, tiles, undefined, same),
     floor: await side(await workers.urlOf("floor-tile"), tiles),
     pmtiles: await side(await workers.urlOf("pmtiles"), tiles, undefined, same),
+    headers: await side(await workers.urlOf("pmtiles-headers"), tiles, undefined, same),
     martin: martin
       ? await side(martin.url, tiles, (route) => route.slice("/v1/tiles".length, -".mvt".length), same)
       : async () => 0,
@@ -178,6 +187,7 @@ export async function throughput(scale: Scale): Promise<Row[]> {
     row("Warm bbox of 100 sites against pygeoapi on PostGIS", bbox.ours, bbox.pygeoapi, 10),
     row("Warm tile against the floor", tile.ours, tile.floor, 0.7),
     row("Warm tile against a JavaScript Worker on `pmtiles`", tile.ours, tile.pmtiles, 1),
+    row("Warm tile against that Worker when it sends the headers that we do", tile.ours, tile.headers),
     martin
       ? row(againstMartin, tile.ours, tile.martin)
       : { work: againstMartin, target: "", measured: "not run: only the full benchmark builds martin" },

@@ -6,6 +6,8 @@ import { PMTiles, ResolvedValueCache, type Source } from "pmtiles";
 
 interface Env {
   ARCHIVE: string;
+  /** Replace its own two, to show what headers cost. */
+  HEADERS?: Record<string, string>;
   RELEASES: { get(key: string, options: { range: { offset: number; length: number } }): Promise<Response> };
 }
 
@@ -30,7 +32,7 @@ export default {
     // Tiles go out gzipped as they are stored, which spares this peer the package's decompression.
     const tile = await new PMTiles(source(env), directories, async (bytes) => bytes).getZxy(z, x, y);
     if (!tile) return new Response(null, { status: 204 });
-    const headers = { "content-type": "application/vnd.mapbox-vector-tile", "content-encoding": "gzip" };
+    const headers = env.HEADERS ?? { "content-type": "application/vnd.mapbox-vector-tile", "content-encoding": "gzip" };
     return new Response(tile.data, { headers, encodeBody: "manual" } as ResponseInit);
   },
 };

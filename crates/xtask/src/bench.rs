@@ -1,6 +1,6 @@
 //! `cargo xtask bench`: builds ourselves and the peers, then lets `bench/main.ts` measure.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::{
     shell::{Run, command, node, path, step},
@@ -34,8 +34,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     system::ensure(PACKAGES, "the benchmark")?;
-    if args.parts.is_empty() || args.parts.iter().any(|part| part == "throughput") {
+    let is_wanted = |name| args.parts.is_empty() || args.parts.iter().any(|part| part == name);
+    if is_wanted("throughput") {
         servers(args.quick)?;
+    }
+    if is_wanted("tiles") {
+        tippecanoe()?;
     }
     tools::python_packages("bench", "bench/requirements.txt")?;
     let packages = ["divegrid", "divegrid-sites", "divegrid-water-build"];
@@ -55,6 +59,20 @@ pub fn run(args: &Args) -> Result<()> {
         .args(args.quick.then_some("--quick"))
         .args(&args.parts)
         .run()
+}
+
+/// The one on the `PATH`, or else Debian's, which Debian 12 has only as a backport.
+fn tippecanoe() -> Result<()> {
+    let folder = path(".tools/tippecanoe");
+    if system::has("tippecanoe") || folder.join("usr/bin/tippecanoe").exists() {
+        return Ok(());
+    }
+    step("unpacking Debian's tippecanoe, once");
+    command("bash")
+        .args(["crates/xtask/scripts/debian-unpack", "tippecanoe"])
+        .arg(folder)
+        .run_aside()
+        .context("the benchmark needs tippecanoe: https://github.com/felt/tippecanoe")
 }
 
 fn servers(quick: bool) -> Result<()> {
