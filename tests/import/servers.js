@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { chmodSync, chownSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { makeCertificates } from "../support/certificates.js";
 import { freePort } from "../support/common.ts";
 import { eventually, output, run } from "../support/index.js";
 
@@ -22,14 +23,7 @@ function workplace(account) {
   const options = { ...owner, cwd: folder, env: { PATH: `${process.env.PATH}:/usr/sbin`, LC_ALL: "C.UTF-8" } };
   const exec = (program, args) => execFileSync(program, args, { ...options, stdio: "pipe" });
 
-  // An authority, its certificate for "localhost" alone, and an authority that signed nothing.
-  const request = ["req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", "2"];
-  const certificate = (name, more) =>
-    exec("openssl", [...request, "-subj", `/CN=${name}`, "-keyout", `${name}.key`, "-out", `${name}.pem`, ...more]);
-  certificate("authority", []);
-  certificate("stranger", []);
-  const extensions = ["-addext", "subjectAltName=DNS:localhost", "-addext", "basicConstraints=CA:FALSE"];
-  certificate("server", ["-CA", "authority.pem", "-CAkey", "authority.key", ...extensions]);
+  makeCertificates(options);
 
   let child;
   const stop = async (signal) => {

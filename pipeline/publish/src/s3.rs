@@ -28,14 +28,19 @@ pub fn bucket(name: &str) -> Result<AmazonS3> {
         .with_context(|| format!("cannot use bucket {name}"))
 }
 
-/// [`bucket`] before it is built, for callers that set more.
-pub fn builder(name: &str) -> AmazonS3Builder {
+/// Makes ring this process's cryptography for TLS. An HTTPS client needs one before it connects.
+pub fn choose_tls_provider() {
     // It fails only when a provider is installed already.
     #[allow(
         deprecated,
         reason = "the other provider needs CMake and minutes to build"
     )]
     let _ = rustls::crypto::ring::default_provider().install_default();
+}
+
+/// [`bucket`] before it is built, for callers that set more.
+pub fn builder(name: &str) -> AmazonS3Builder {
+    choose_tls_provider();
     let mut builder = AmazonS3Builder::from_env()
         .with_bucket_name(name)
         .with_retry(RetryConfig {

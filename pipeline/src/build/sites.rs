@@ -11,6 +11,7 @@ use divegrid_sites::{Dataset, Environment, Site};
 use divegrid_tiles::{SITES_LAYER, TileOptions};
 use divegrid_water::{Category, Water, WaterBody};
 use futures::executor::block_on;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde_json::Value;
 
 use super::Layers;
@@ -24,6 +25,9 @@ const EARLY_READ_BYTES: u64 = 64 << 20;
 const SHORE_MARGIN_M: f64 = 200.0;
 
 const WATER_CACHE_BYTES: usize = 128 << 20;
+
+/// A thread waits for each object to reach the disk or the bucket, so these many more keep the cores busy.
+const WAITING_THREADS: usize = 6;
 
 pub struct SiteInput<'a> {
     db: &'a Path,
@@ -68,25 +72,27 @@ impl<'a> SiteInput<'a> {
         if let Some(seas) = self.seas {
             sources.push(divegrid_import::assign_seas(&mut dataset, seas)?);
         }
-        let mut layers = Layers::from(divegrid_sites::write_layers(out, &dataset, &sources)?);
-        let Some(tiles) = tiles else {
-            return Ok(layers);
-        };
-        let coverage = layers
-            .values()
-            .flat_map(|layer| layer.coverage.clone())
-            .collect();
-        let summary = LayerSummary {
-            sources,
-            coverage,
-            ..LayerSummary::default()
-        };
-        layers.insert(
-            SITES_LAYER.to_owned(),
-            divegrid_tiles::write_sites(&dataset, tiles, out, summary)?,
-        );
+        let write = || divegrid_sites::write_layers(out, &dataset, &sources);
+        let mut layers = Layers::from(writing_pool()?.install(write)?);
+        if let Some(tiles) = tiles {
+            let coverage = layers.values().flat_map(|layer| layer.coverage.clone());
+            let summary = LayerSummary {
+                sources,
+                coverage: coverage.collect(),
+                ..LayerSummary::default()
+            };
+            let layer = divegrid_tiles::write_sites(&dataset, tiles, out, summary)?;
+            layers.insert(SITES_LAYER.to_owned(), layer);
+        }
+        // Freeing a million sites takes long enough to notice, and nothing need wait for it.
+        rayon::spawn(|| drop(dataset));
         Ok(layers)
     }
+}
+
+fn writing_pool() -> Result<ThreadPool> {
+    let threads = rayon::current_num_threads() + WAITING_THREADS;
+    Ok(ThreadPoolBuilder::new().num_threads(threads).build()?)
 }
 
 /// Replaces a default environment with what the water says. It stays listed as assumed.

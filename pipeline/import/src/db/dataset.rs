@@ -6,9 +6,10 @@ use divegrid_release::Source;
 use divegrid_sites::{
     Alias, Center, CenterLink, Dataset, HistoryEntry, JsonObject, Position, Site,
 };
+use rayon::prelude::*;
 use rusqlite::{Connection, Row};
 
-use super::{Result, all, from_json, parsed, parsed_or_null, read, unreadable};
+use super::{DbError, Result, all, from_json, parsed, parsed_or_null, read, unreadable};
 use crate::{Error, country, place::Kind};
 
 /// Everything in the site database at `path`, and the sources that it must credit. The database
@@ -36,12 +37,9 @@ fn sites(db: &Connection) -> Result<Vec<Site>> {
                       sea_name, environment, topologies, max_depth_m, entry, difficulty, tags,
                       created_at, updated_at
                FROM sites ORDER BY rowid";
-    // Neighbouring rows often have the same tags, and parsing them is most of the work.
-    let mut tags = JsonObject::default();
-    all(db, sql, [], |row| {
-        if row.get_ref(14)?.as_str()? != tags.as_str() {
-            tags = parsed(row, 14)?;
-        }
+    let mut tags = Vec::new();
+    let mut sites = all(db, sql, [], |row| {
+        tags.push(row.get::<_, Box<str>>(14)?);
         Ok(Site {
             id: parsed(row, 0)?,
             name: row.get(1)?,
@@ -56,11 +54,22 @@ fn sites(db: &Connection) -> Result<Vec<Site>> {
             max_depth_m: row.get(11)?,
             entry: parsed(row, 12)?,
             difficulty: parsed_or_null(row, 13)?,
-            tags: tags.clone(),
+            tags: JsonObject::default(),
             created_at: Some(parsed(row, 15)?),
             updated_at: Some(parsed(row, 16)?),
         })
-    })
+    })?;
+    // Parsing the tags is most of the work, so every core takes part.
+    sites
+        .par_iter_mut()
+        .zip(tags)
+        .try_for_each(|(site, tags)| {
+            let damaged =
+                |error| DbError::Content(format!("the tags of site {}: {error}", site.id));
+            site.tags = tags.parse().map_err(damaged)?;
+            Ok::<_, DbError>(())
+        })?;
+    Ok(sites)
 }
 
 fn centers(db: &Connection) -> Result<Vec<Center>> {

@@ -28,7 +28,8 @@ pub(super) struct Page {
 impl Http {
     /// A user and password in `start` go to its origin, and to no other.
     pub fn new(start: &Url) -> Result<Self, String> {
-        let mut tls = TlsConfig::builder();
+        let provider = tls::provider().into();
+        let mut tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider);
         if let Some(path) = env::var_os("SSL_CERT_FILE").filter(|_| start.scheme() == "https") {
             let certificates = tls::certificates(Path::new(&path))?;
             let roots: Vec<_> = certificates

@@ -78,6 +78,7 @@ pub struct Http {
 
 impl Default for Http {
     fn default() -> Self {
+        divegrid_publish::s3::choose_tls_provider();
         let config = Agent::config_builder()
             .http_status_as_error(false)
             .accept_encoding("identity")
