@@ -147,32 +147,34 @@ export async function sites(scale: Scale): Promise<Row[]> {
   ];
 }
 
-/** Once each: the larger build takes minutes. */
 export async function growth(scale: Scale): Promise<Row[]> {
+  return [...(await tenfold(scale, "Water", "--no-tiles")), ...(await tenfold(scale, "Water and its tiles"))];
+}
+
+/** Once each: the larger build takes minutes. */
+async function tenfold(scale: Scale, work: string, ...options: string[]): Promise<Row[]> {
   const build = async (copies: number) => {
     const [water, out] = [await waterParquet(scale, copies), scratch()];
-    const timing = await timed([DIVEGRID, "build", "--water", water, "--out", out]);
+    const timing = await timed([DIVEGRID, "build", "--water", water, ...options, "--out", out]);
     const megabytes = Number.parseInt(await run(["du", "-sb", out]), 10) / 1e6;
     rmSync(out, { recursive: true });
     return { ...timing, megabytes };
   };
   const [one, ten] = [await build(1), await build(10)];
-  const both = (value: (own: typeof one) => number, unit: string) =>
-    `${figure(value(ten))} against ${figure(value(one))} ${unit}`;
+  const both = (value: keyof typeof one, unit: string) => `${figure(ten[value])} against ${figure(one[value])} ${unit}`;
   const time = ten.seconds / one.seconds;
   return [
     {
-      work: "Water and its tiles from ten times the GeoParquet: time",
+      work: `${work} from ten times the GeoParquet: time`,
       target: "12× or less",
-      measured: `${figure(time)}×: ${both((own) => own.seconds, "s")}`,
+      measured: `${figure(time)}×: ${both("seconds", "s")}`,
       met: time <= 12,
     },
     {
-      work: "Its peak memory",
+      work: "Its peak memory, and its output",
       target: "under 2,048 MiB",
-      measured: both((own) => own.peakMiB, "MiB"),
+      measured: `${both("peakMiB", "MiB")}; ${both("megabytes", "MB")}`,
       met: Math.max(one.peakMiB, ten.peakMiB) < 2048,
     },
-    { work: "Its output", target: "", measured: both((own) => own.megabytes, "MB") },
   ];
 }

@@ -114,7 +114,6 @@ export async function storage(scale: Scale): Promise<Row[]> {
   await tenth.close();
 
   const p95 = (own: Answer[], count: "rounds" | "bytes") => percentile(of(own, count), 0.95);
-  const page = ({ body }: Answer) => JSON.parse(String(body)) as { numberReturned: number; numberMatched: number };
   const growth = Object.entries(tenthFirst).map(([kind, own]) => ({
     kind,
     rounds: most(of(first[kind] ?? [], "rounds")) - most(of(own, "rounds")),
@@ -140,19 +139,7 @@ export async function storage(scale: Scale): Promise<Row[]> {
       measured: `${most(of(Object.values(repeated).flat(), "reads"))}`,
       met: every(repeated, (own) => most(of(own, "reads")) === 0),
     },
-    {
-      work: "Scattered page, directories cached: round trips and reads, at most",
-      target: "2; no more reads than features; a full page",
-      measured: each(scattered, (own) => `${most(of(own, "rounds"))}, ${most(of(own, "reads"))}`),
-      met: every(scattered, (own) =>
-        own.every(
-          (a) =>
-            a.rounds <= 2 &&
-            a.reads <= Math.max(1, page(a).numberReturned) &&
-            page(a).numberReturned === Math.min(100, page(a).numberMatched),
-        ),
-      ),
-    },
+    scatteredRow(scattered),
     {
       work: `${figure(scale.sites)} sites against a tenth, fresh isolate`,
       target: "1 more round trip; 2× the bytes",
@@ -181,6 +168,27 @@ export async function storage(scale: Scale): Promise<Row[]> {
     { work: "Start-up: first answer of a fresh isolate, with no read", target: "", measured: spread(startUps, " ms") },
     { work: "Wasm size in kB, and gzipped", target: "", measured: wasmSizes() },
   ];
+}
+
+function scatteredRow(answers: Answers): Row {
+  const pages = Object.values(answers)
+    .flat()
+    .map(({ body, reads, rounds }) => {
+      const { numberReturned, numberMatched }: Record<string, number> = JSON.parse(String(body));
+      return { reads, rounds, features: numberReturned ?? 0, matched: numberMatched ?? 0 };
+    });
+  const costly = pages.filter(({ reads, features }) => reads > Math.max(1, features));
+  const counts = each(answers, (own) => `${most(of(own, "rounds"))}, ${most(of(own, "reads"))}`);
+  const excess = () =>
+    `. ${costly.length} of ${pages.length} pages took more reads than features, by up to ` +
+    `${most(costly.map(({ reads, features }) => reads - features))}`;
+  return {
+    work: "Scattered page, directories cached: round trips and reads, at most",
+    target: "2; no more reads than features; a full page",
+    measured: counts + (costly.length > 0 ? excess() : ""),
+    met:
+      costly.length === 0 && pages.every((page) => page.rounds <= 2 && page.features === Math.min(100, page.matched)),
+  };
 }
 
 function cpuRow(work: string, times: number[]): Row {
