@@ -100,12 +100,13 @@ fn servers(quick: bool) -> Result<()> {
 /// The floor is an ordinary Rust Worker, so `worker-build` builds it. Given its tools, it downloads none.
 fn build_floor() -> Result<()> {
     let mut build = command(tools::cargo_tool("worker-build", "worker-build", "worker")?);
+    let bindgen = tools::cargo_tool("wasm-bindgen-cli", "wasm-bindgen", "wasm-bindgen")?;
     wasm_target::equip(&mut build)?;
     step("building the floor");
     build
         .args(["--profile", "wasm"])
         .current_dir(path("bench/floor"))
-        .env("WASM_BINDGEN_BIN", tools::wasm_bindgen()?)
+        .env("WASM_BINDGEN_BIN", bindgen)
         .env("WASM_OPT_BIN", path("node_modules/.bin/wasm-opt"))
         .env("ESBUILD_BIN", path("node_modules/.bin/esbuild"))
         .run_aside()

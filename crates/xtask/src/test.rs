@@ -67,11 +67,15 @@ fn native(with_tests: bool) -> Result<PathBuf> {
     let divegrid = if with_tests {
         step("running the Rust tests");
         // Naming only `divegrid` would give its dependencies other features, and build them again.
+        // So would including this program, which has no tests.
+        let packages = ["--workspace", "--exclude=xtask"];
         command("cargo")
-            .args(["build", "--workspace", "--bins", "--tests"])
+            .args(["build", "--bins", "--tests"])
+            .args(packages)
             .run_aside()?;
         command("cargo")
-            .args(["test", "--workspace", "--no-fail-fast"])
+            .args(["test", "--no-fail-fast"])
+            .args(packages)
             .run()?;
         target_dir().join("debug/divegrid")
     } else {

@@ -35,10 +35,6 @@ pub fn npm_packages() -> Result<()> {
     })
 }
 
-pub fn wasm_bindgen() -> Result<PathBuf> {
-    cargo_tool("wasm-bindgen-cli", "wasm-bindgen", "wasm-bindgen")
-}
-
 /// A program from a crate, at the version that Cargo.lock gives for the library `same_as`.
 pub fn cargo_tool(package: &str, program: &str, same_as: &str) -> Result<PathBuf> {
     let version = locked_version(same_as)?;

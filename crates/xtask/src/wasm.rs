@@ -8,11 +8,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use wasm_bindgen_cli_support::Bindgen;
 
 use crate::{
     libdivecomputer,
-    shell::{Run, both, command, npm_bin, path, step},
+    shell::{Run, command, npm_bin, path, step},
     stamp::Inputs,
     tools,
     wasm_target::{self, TARGET},
@@ -34,7 +35,7 @@ pub fn build(args: &Args) -> Result<()> {
     let is_wanted = |worker: &&str| args.worker.as_deref().is_none_or(|only| only == *worker);
     let workers: Vec<_> = WORKERS.into_iter().filter(is_wanted).collect();
     let profile = if args.quick { "wasm-quick" } else { "wasm" };
-    let (bindgen, ()) = both(tools::wasm_bindgen, || compile(&workers, profile))?;
+    compile(&workers, profile)?;
     tools::npm_packages()?;
     let compiled = wasm_target::build_dir().join(TARGET).join(profile);
     for worker in workers {
@@ -45,7 +46,7 @@ pub fn build(args: &Args) -> Result<()> {
             .files(["package-lock.json", file!()]);
         let output = folder.join("build/index.js");
         inputs.unless_fresh(&format!("wasm-{worker}"), output, || {
-            bundle(&folder, &bind(&bindgen, &wasm)?)
+            bundle(&folder, &bind(&wasm)?)
         })?;
         if worker == "convert" {
             libdivecomputer::install()?;
@@ -66,19 +67,18 @@ fn compile(workers: &[&str], profile: &str) -> Result<()> {
 }
 
 /// Returns the folder of the module and its JavaScript bindings.
-fn bind(bindgen: &Path, wasm: &Path) -> Result<PathBuf> {
+fn bind(wasm: &Path) -> Result<PathBuf> {
     let bindings = wasm.with_extension("bindings");
-    command(bindgen)
-        .arg(wasm)
-        .args(["--target=module", "--out-name=index", "--no-typescript"])
-        // With these, the call after a trap gets a new instance in place of the broken one.
-        .args([
-            "--experimental-reset-state-function",
-            "--force-enable-abort-handler",
-        ])
-        .arg("--out-dir")
-        .arg(&bindings)
-        .run_aside()?;
+    Bindgen::new()
+        .input_path(wasm)
+        .module(true)?
+        .out_name("index")
+        .typescript(false)
+        // With these two, the call after a trap gets a new instance in place of the broken one.
+        .reset_state_function(true)
+        .force_enable_abort_handler(true)
+        .generate(&bindings)
+        .with_context(|| format!("cannot make the bindings of {}", wasm.display()))?;
     // workerd has no source-phase imports: a plain import of Wasm gives the module.
     let script = bindings.join("index.js");
     let plain = fs::read_to_string(&script)?.replace("import source ", "import ");
