@@ -1,12 +1,14 @@
 //! The storage seam over an R2 binding, with the data centre's cache in between.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     ops::Range,
 };
 
 use divegrid_release::{Bytes, ReadFuture, Storage};
-use worker::{Cache, Context, Env, ResponseBuilder};
+use worker::{Bucket, Cache, Context, Env, ResponseBuilder};
+
+use crate::runtime;
 
 /// The R2 binding that holds releases.
 pub const RELEASES: &str = "RELEASES";
@@ -14,12 +16,13 @@ pub const RELEASES: &str = "RELEASES";
 /// A miss makes two calls, and the free plan allows a request 50.
 const MAX_CACHE_LOOKUPS: u32 = 20;
 
-/// `worker` panics on an offset that JavaScript cannot hold.
+/// The largest offset that JavaScript holds exactly.
 const MAX_OFFSET: u64 = (1 << 53) - 1;
 
 /// One request's access to the release bucket.
 pub struct ReleaseBucket<'a> {
     env: &'a Env,
+    bucket: OnceCell<Bucket>,
     edge: Option<EdgeCache<'a>>,
 }
 
@@ -32,7 +35,11 @@ struct EdgeCache<'a> {
 
 impl<'a> ReleaseBucket<'a> {
     pub fn new(env: &'a Env) -> Self {
-        Self { env, edge: None }
+        Self {
+            env,
+            bucket: OnceCell::new(),
+            edge: None,
+        }
     }
 
     /// Looks for ranges in the Cache API first, under `origin`, which must be the Worker's own.
@@ -52,22 +59,20 @@ impl<'a> ReleaseBucket<'a> {
         {
             return Ok(Some(bytes));
         }
-        let bucket = self.env.bucket(RELEASES)?;
-        let mut get = bucket.get(key);
-        if let Some(Range { start, end }) = range {
-            if end > MAX_OFFSET {
-                return Ok(Some(Bytes::new()));
-            }
-            get = get.range(worker::Range::OffsetWithLength {
-                offset: start,
-                length: end - start,
-            });
+        if range.as_ref().is_some_and(|range| range.end > MAX_OFFSET) {
+            return Ok(Some(Bytes::new()));
         }
-        let Some(object) = get.execute().await? else {
-            return Ok(None);
-        };
-        let body = object.body().ok_or("R2 returned no body")?;
-        Ok(Some(body.bytes().await?.into()))
+        let bytes = runtime::read(self.bucket()?, key, range).await?;
+        Ok(bytes.map(Bytes::from))
+    }
+
+    /// Looked up at the first read, which a warm request never makes.
+    fn bucket(&self) -> worker::Result<&Bucket> {
+        if let Some(bucket) = self.bucket.get() {
+            return Ok(bucket);
+        }
+        let bucket = self.env.bucket(RELEASES)?;
+        Ok(self.bucket.get_or_init(|| bucket))
     }
 }
 

@@ -42,3 +42,16 @@ export function respond(body, head, tagBytes) {
   }
   return new Response(/** @type {BodyInit | undefined} */ (body), head.init);
 }
+
+/**
+ * An object's bytes, or `length` of them from `offset`. Nothing if there is no such object.
+ *
+ * @param {{ get(key: string, options: object): Promise<Blob | null> }} bucket
+ * @param {Uint8Array} key
+ * @param {number} offset
+ * @param {number | undefined} length
+ */
+export async function read(bucket, key, offset, length) {
+  const object = await bucket.get(ascii(key), length === undefined ? {} : { range: { offset, length } });
+  return object ? new Uint8Array(await object.arrayBuffer()) : undefined;
+}

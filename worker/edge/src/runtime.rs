@@ -1,9 +1,14 @@
 //! The calls into `runtime.js`.
 
-use std::{cell::RefCell, collections::VecDeque};
+use std::{cell::RefCell, collections::VecDeque, ops::Range};
 
 use wasm_bindgen::prelude::*;
-use worker::web_sys::{ReadableStream, Request, Response};
+use worker::{
+    Bucket,
+    js_sys::{Promise, Uint8Array},
+    wasm_bindgen_futures::JsFuture,
+    web_sys::{ReadableStream, Request, Response},
+};
 
 use crate::Body;
 
@@ -23,6 +28,9 @@ extern "C" {
 
     #[wasm_bindgen(catch, js_name = respond)]
     fn with_stream(body: &ReadableStream, head: &JsValue, tag: &[u8]) -> Result<Response, JsValue>;
+
+    #[wasm_bindgen(js_name = read)]
+    fn start_read(bucket: &JsValue, key: &[u8], offset: f64, length: Option<f64>) -> Promise;
 }
 
 /// All of a response but its body and its `ETag`.
@@ -61,4 +69,17 @@ pub(crate) fn respond(head: Head, tag: &str, body: &Body) -> Result<Response, Js
         heads.push_front((head, made));
         response
     })
+}
+
+/// One crossing and one promise, where `worker`'s own way makes a dozen and two.
+pub(crate) async fn read(
+    bucket: &Bucket,
+    key: &str,
+    range: Option<Range<u64>>,
+) -> Result<Option<Vec<u8>>, JsValue> {
+    let offset = range.as_ref().map_or(0, |range| range.start);
+    let length = range.map(|range| (range.end - range.start) as f64);
+    let reading = start_read(bucket.as_ref(), key.as_bytes(), offset as f64, length);
+    let found = JsFuture::from(reading).await?;
+    Ok((!found.is_undefined()).then(|| found.unchecked_into::<Uint8Array>().to_vec()))
 }
