@@ -8,8 +8,8 @@ import { buildSync } from "esbuild";
 import type { WorkerOptions } from "miniflare";
 import { freePort, scratch } from "../tests/support/common.ts";
 import { API_CONFIG, modules, ROOT, readConfig } from "../worker/local/config.ts";
-import { postgisWater, startPostgis, startPygeoapi } from "./peers/postgis.ts";
-import { archive, release, type Scale, siteLines, waterLines } from "./support/data.ts";
+import { type Postgis, postgisWater, startPostgis, startPygeoapi } from "./peers/postgis.ts";
+import { archive, QUICK, release, type Scale, siteLines, waterLines } from "./support/data.ts";
 import { alternate, daemon, run } from "./support/programs.ts";
 import { box, checkPath, sampleShores, sampleSites, tilePath } from "./support/queries.ts";
 import { mean, median, type Row, ratios, spread } from "./support/results.ts";
@@ -100,7 +100,6 @@ export async function throughput(scale: Scale): Promise<Row[]> {
     .filter(({ body }) => JSON.parse(String(body)).numberReturned === 100)
     .slice(0, DISTINCT_QUERIES);
   const tiles = (await bodies(shores.map((at, i) => tilePath("water", at, i)))).filter(({ body }) => body.length > 0);
-  const exact = await bodies(shores.map((at) => `${checkPath(at)}&margin_m=0`));
   const ourHeaders = await headersOf(scout.server.directUrl + tiles[0]?.route);
   await scout.close();
 
@@ -138,16 +137,10 @@ export async function throughput(scale: Scale): Promise<Row[]> {
   const [ours, same] = [workers.server.directUrl, (a: Buffer, b: Buffer) => a.equals(b)];
 
   const postgis = await startPostgis();
-  const postgisCheck = await postgisWater(postgis, await waterLines(scale), shores);
-  const answers = new Map(exact.map(({ route, body }) => [route, JSON.parse(String(body)).is_water]));
-  assert.deepEqual(
-    postgisCheck.answers,
-    shores.map((at) => answers.get(`${checkPath(at)}&margin_m=0`)),
-  );
+  const againstPostgis = await waterAgainstPostgis(postgis, scale.loadTurns);
   const water = await alternate(scale.loadTurns, {
     ours: await side(ours, checks, undefined, same),
     floor: await side(await workers.urlOf("floor-water"), checks),
-    postgis: () => postgisCheck.rate(TURN_SECONDS, CONNECTIONS),
   });
 
   const pygeoapi = await startPygeoapi(postgis, await siteLines(scale.sites));
@@ -182,7 +175,7 @@ export async function throughput(scale: Scale): Promise<Row[]> {
   const againstMartin = "Warm tile against martin, a native server on every core";
   return [
     row("Warm water check against the floor", water.ours, water.floor, 0.6),
-    row("Warm water check against PostGIS's bare yes or no, with no HTTP", water.ours, water.postgis),
+    againstPostgis,
     row("Warm bbox of 100 sites against the floor", bbox.ours, bbox.floor, 0.5),
     row("Warm bbox of 100 sites against pygeoapi on PostGIS", bbox.ours, bbox.pygeoapi, 10),
     row("Warm tile against the floor", tile.ours, tile.floor, 0.7),
@@ -192,6 +185,30 @@ export async function throughput(scale: Scale): Promise<Row[]> {
       ? row(againstMartin, tile.ours, tile.martin)
       : { work: againstMartin, target: "", measured: "not run: only the full benchmark builds martin" },
   ];
+}
+
+/** On one region at every scale: PostGIS is slow to repair and subdivide the sea, a polygon of 60,000 holes. */
+async function waterAgainstPostgis(postgis: Postgis, turns: number): Promise<Row> {
+  const shores = await sampleShores(QUICK, DISTINCT_QUERIES);
+  const theirs = await postgisWater(postgis, await waterLines(QUICK), shores);
+  const workers = await startWorkers(await release(QUICK.sites, QUICK));
+  const routes = shores.map(checkPath);
+  const answers = [];
+  for (const route of routes)
+    answers.push(JSON.parse(String((await workers.ask(`${route}&margin_m=0`)).body)).is_water);
+  assert.deepEqual(theirs.answers, answers);
+  const ours = (seconds: number) => rate(workers.server.directUrl, routes, seconds);
+  await ours(2 * TURN_SECONDS);
+  const rates = await alternate(turns, {
+    ours: () => ours(TURN_SECONDS),
+    postgis: () => theirs.rate(TURN_SECONDS, CONNECTIONS),
+  });
+  await workers.close();
+  return row(
+    "Warm water check in one region against PostGIS's bare yes or no, with no HTTP",
+    rates.ours,
+    rates.postgis,
+  );
 }
 
 async function startMartin(file: string) {

@@ -36,7 +36,7 @@ export async function startPostgis() {
   return { port, connection, tool, sql, loadLines };
 }
 
-type Postgis = Awaited<ReturnType<typeof startPostgis>>;
+export type Postgis = Awaited<ReturnType<typeof startPostgis>>;
 
 /** Loads subdivided water, and gives PostGIS's yes or no for each point, and its rate at them. */
 export async function postgisWater({ sql, loadLines, tool, connection }: Postgis, file: string, points: LngLat[]) {
