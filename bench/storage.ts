@@ -174,8 +174,8 @@ function scatteredRow(answers: Answers): Row {
   const pages = Object.values(answers)
     .flat()
     .map(({ body, reads, rounds }) => {
-      const { numberReturned, numberMatched }: Record<string, number> = JSON.parse(String(body));
-      return { reads, rounds, features: numberReturned ?? 0, matched: numberMatched ?? 0 };
+      const page: { numberReturned: number; numberMatched: number } = JSON.parse(String(body));
+      return { reads, rounds, features: page.numberReturned, matched: page.numberMatched };
     });
   const costly = pages.filter(({ reads, features }) => reads > Math.max(1, features));
   const counts = each(answers, (own) => `${most(of(own, "rounds"))}, ${most(of(own, "reads"))}`);
